@@ -1,0 +1,54 @@
+"""The distribution stage: one 3n-bit key for each of the signer's links."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from aqds.errors import InputError, KeyReuseError
+from aqds.limits import fits, require_n, require_receivers
+from aqds.randomness import Randomness, SystemRandomness
+
+
+class Key(NamedTuple):
+    x: int
+    """The one-time pad: 2n bits."""
+    y: int
+    """The LFSR's first state: n bits."""
+
+    def __xor__(self, other: "Key") -> "Key":
+        return Key(self.x ^ other.x, self.y ^ other.y)
+
+
+def is_key(value: object, n: int) -> bool:
+    return isinstance(value, Key) and fits(value.x, 2 * n) and fits(value.y, n)
+
+
+def random_key(n: int, randomness: Randomness) -> Key:
+    return Key(randomness.bits(n) << n | randomness.bits(n), randomness.bits(n))
+
+
+class KeySet:
+    """One round's keys: the arbitrator's, then those of receivers 1 to k. Good for one round."""
+
+    def __init__(self, n: int, keys: Sequence[Key]) -> None:
+        self.n = require_n(n)
+        self.receivers = require_receivers(len(keys) - 1)
+        if not all(is_key(key, n) for key in keys):
+            raise InputError(f"each key must be a Key with x of {2 * n} bits and y of {n} bits")
+        self._keys: tuple[Key, ...] | None = tuple(keys)
+
+    @property
+    def total_bits(self) -> int:
+        return 3 * self.n * (self.receivers + 1)
+
+    def take(self) -> tuple[Key, ...]:
+        if self._keys is None:
+            raise KeyReuseError("these keys were handed out already; distribute new ones")
+        keys, self._keys = self._keys, None
+        return keys
+
+
+def distribute(n: int, receivers: int, randomness: Randomness | None = None) -> KeySet:
+    """Fresh keys for one round, from the operating system unless `randomness` is given."""
+    require_n(n)
+    source = randomness or SystemRandomness()
+    return KeySet(n, [random_key(n, source) for _ in range(require_receivers(receivers) + 1)])

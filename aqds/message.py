@@ -1,0 +1,142 @@
+"""Messages of any bit length, in memory or left in a file. M_0 is the first byte's top bit."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+
+from aqds.errors import InputError
+from aqds.limits import require_range
+
+BLOCK_BYTES = 1 << 20
+HEAD_BYTES = 16
+REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+def first_bits(data: bytes, bits: int) -> bytes:
+    """The bytes that hold the first `bits` bits, with the spare bits cleared."""
+    whole, spare = divmod(bits, 8)
+    return data[:whole] + bytes([data[whole] & 0xFF00 >> spare]) if spare else data[:whole]
+
+
+class Message:
+    """An immutable bit string. Messages of different lengths are different.
+
+    >>> Message(b"pay") + b"!" == Message(b"pay!")
+    True
+    >>> bin(Message(b"\\xb0", bits=4).polynomial)
+    '0b1101'
+    """
+
+    def __init__(self, data: bytes, bits: int | None = None) -> None:
+        if not isinstance(data, (bytes, bytearray, memoryview)):
+            raise InputError(f"a message must be bytes, not {type(data).__name__}")
+        data = bytes(data)
+        if bits is None:
+            bits = 8 * len(data)
+        self._data = first_bits(data, require_range("bits", bits, 0, 8 * len(data)))
+        self._bits = bits
+        self._head = self._data[:HEAD_BYTES]
+
+    # Remembered by `hash_message`, so that k verifiers of one large file read it once.
+    _last_hash: tuple[int, int, int] | None = None
+
+    @staticmethod
+    def of(message: Message | bytes) -> Message:
+        return message if isinstance(message, Message) else Message(message)
+
+    @staticmethod
+    def from_polynomial(polynomial: int, bits: int) -> Message:
+        """The message of that length with M_j = the coefficient of x^j; higher terms are cut."""
+        kept = polynomial & (1 << bits) - 1
+        return Message(kept.to_bytes(-(-bits // 8), "little").translate(REVERSED_BITS), bits)
+
+    @staticmethod
+    def from_file(path: str | os.PathLike[str]) -> Message:
+        """A file's content, read a block at a time whenever it is needed."""
+        return _FileMessage(Path(path))
+
+    @property
+    def bits(self) -> int:
+        return self._bits
+
+    @property
+    def polynomial(self) -> int:
+        """M(x), the sum of M_j x^j."""
+        return int.from_bytes(bytes(self).translate(REVERSED_BITS), "little")
+
+    def blocks_from_end(self) -> Iterator[bytes]:
+        """Horner's rule starts at the highest power, which is the end of the message."""
+        for start in reversed(range(0, len(self._data), BLOCK_BYTES)):
+            yield self._data[start : start + BLOCK_BYTES]
+
+    def __bytes__(self) -> bytes:
+        return self._data
+
+    def __add__(self, suffix: Message | bytes) -> Message:
+        """Concatenation."""
+        suffix = Message.of(suffix)
+        joined = self.polynomial | suffix.polynomial << self.bits
+        return Message.from_polynomial(joined, self.bits + suffix.bits)
+
+    def __xor__(self, polynomial: int) -> Message:
+        """Add a polynomial to M(x), keeping the length."""
+        if polynomial >> self.bits:
+            raise InputError(f"the mask does not fit in a message of {self.bits} bits")
+        return Message.from_polynomial(self.polynomial ^ polynomial, self.bits)
+
+    def __eq__(self, other: object) -> bool:
+        if self is other:
+            return True
+        if not isinstance(other, Message):
+            return NotImplemented
+        if self._bits != other._bits or self._head != other._head:
+            return False
+        blocks = zip(self.blocks_from_end(), other.blocks_from_end(), strict=True)
+        return all(ours == theirs for ours, theirs in blocks)
+
+    def __hash__(self) -> int:
+        return hash((self._bits, self._head))
+
+    def __deepcopy__(self, memo: object) -> Message:
+        return self
+
+    def __repr__(self) -> str:
+        more = "..." if self.bits > 8 * HEAD_BYTES else ""
+        return f"{self._head.hex() or 'empty'}{more} ({self.bits} bits)"
+
+
+class _FileMessage(Message):
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            status = path.stat()
+            if stat.S_ISDIR(status.st_mode):
+                raise InputError(f"{path} is a folder, not a file")
+            if not stat.S_ISREG(status.st_mode):
+                raise InputError(f"{path} is not a regular file; save its content to one first")
+            with path.open("rb") as file:
+                self._head = file.read(HEAD_BYTES)
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+        if len(self._head) != min(status.st_size, HEAD_BYTES):
+            raise InputError(f"{path} has no fixed size; copy it to a regular file first")
+        self._version = status.st_size, status.st_mtime_ns
+        self._bits = 8 * status.st_size
+
+    def blocks_from_end(self) -> Iterator[bytes]:
+        size = self._bits // 8
+        with self._path.open("rb") as file:
+            for start in reversed(range(0, size, BLOCK_BYTES)):
+                file.seek(start)
+                block = file.read(BLOCK_BYTES)
+                status = os.fstat(file.fileno())
+                unchanged = (status.st_size, status.st_mtime_ns) == self._version
+                if not unchanged or len(block) != min(BLOCK_BYTES, size - start):
+                    raise InputError(f"{self._path} changed while it was being read")
+                yield block
+
+    def __bytes__(self) -> bytes:
+        return b"".join(reversed(list(self.blocks_from_end())))

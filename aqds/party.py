@@ -1,0 +1,121 @@
+"""What the parties share: a table-driven state machine with no I/O, clock or randomness."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+
+from aqds import events as ev
+from aqds.errors import LocalProtocolError
+from aqds.events import USER, Address, Envelope, Event, Pair, Refusal, Release, name_of
+from aqds.keys import is_key
+from aqds.limits import fits
+from aqds.message import Message
+from aqds.polynomials import is_irreducible
+from aqds.rules import Rule
+
+if TYPE_CHECKING:
+    from aqds.profiles import Profile
+
+Transitions: TypeAlias = Mapping[tuple[str, type[Event]], str]
+
+# The role that may send each event. `Signed` is absent: anyone can write to that channel.
+_SENDERS: dict[type[Event], str] = {
+    ev.Sign: USER,
+    ev.PassOn: USER,
+    ev.Deadline: ev.CLOCK,
+    ev.Forward: "receiver",
+    ev.Announcement: "receiver",
+    ev.Transfer: "receiver",
+    ev.KeyReply: ev.SIGNER,
+    ev.KeyRequest: ev.ARBITRATOR,
+    ev.Release: ev.ARBITRATOR,
+    ev.Ruling: ev.ARBITRATOR,
+    ev.Void: ev.ARBITRATOR,
+    ev.Query: ev.THIRD_PARTY,
+}
+
+
+class Party:
+    TRANSITIONS: ClassVar[Transitions] = {}
+    """(state, event type) -> the method that handles it. Anything else is refused."""
+
+    state: str
+
+    def __init__(self, profile: Profile, n: int, receivers: int, address: Address) -> None:
+        self.profile = profile
+        self.n = n
+        self.receivers = receivers
+        self.address = address
+
+    def handle(self, sender: Address, event: Event) -> list[Envelope]:
+        """Take one event, and return what the party sends or reports in answer."""
+        kind = type(event)
+        method = self.TRANSITIONS.get((self.state, kind))
+        if method is None:
+            return self.refuse(sender, f"{kind.__name__} is not expected now")
+        if kind in _SENDERS and self._role(sender) != _SENDERS[kind]:
+            return self.refuse(sender, f"{kind.__name__} cannot come from {name_of(sender)}")
+        for field, value in vars(event).items():
+            if not self._well_formed(field, value):
+                return self.refuse(sender, f"{kind.__name__} has a malformed {field}")
+        answer: list[Envelope] = getattr(self, method)(sender, event)
+        return answer
+
+    def send(self, to: Address, event: Event) -> Envelope:
+        return Envelope(self.address, to, event)
+
+    def refuse(self, sender: Address, reason: str) -> list[Envelope]:
+        if sender == USER:
+            raise LocalProtocolError(f"{name_of(self.address)} in state {self.state}: {reason}")
+        return [self.send(USER, Refusal(self.address, self.state, reason))]
+
+    def find_fault(self, pair: Pair, release: Release) -> str | None:
+        """Why a pair fails under the released key, or None. Both kinds of verifier use this."""
+        rules, scheme = self.profile.rules, self.profile.scheme
+        if Rule.REGISTERED_LENGTH in rules and pair.message.bits != release.length:
+            return "the length is not the registered one"
+        if Rule.REGISTERED_SIGNATURE in rules and pair.signature != release.signature:
+            return "the signature is not the registered one"
+        if Rule.IRREDUCIBLE_CHECK in rules and not is_irreducible(
+            scheme.polynomial_in(self.n, release.key, pair.signature)
+        ):
+            return "the polynomial is reducible"
+        if not scheme.verify(self.n, release.key, *pair):
+            return "the tag does not match"
+        return None
+
+    def _role(self, sender: Address) -> str | None:
+        if type(sender) is int:
+            return "receiver" if 1 <= sender <= self.receivers else None
+        if ev.is_third_party(sender):
+            return ev.THIRD_PARTY
+        return str(sender) if sender in (USER, ev.CLOCK, ev.SIGNER, ev.ARBITRATOR) else None
+
+    def _well_formed(self, field: str, value: Any) -> bool:
+        match field:
+            case "pair":
+                return (
+                    isinstance(value, Pair)
+                    and isinstance(value.message, Message)
+                    and fits(value.signature, 2 * self.n)
+                )
+            case "key":
+                return is_key(value, self.n)
+            case "keys":
+                return isinstance(value, tuple) and all(is_key(key, self.n) for key in value)
+            case "receivers":
+                return isinstance(value, tuple) and all(self._role(i) == "receiver" for i in value)
+            case "length":
+                return value is None or fits(value, 64)
+            case "signature":
+                return value is None or fits(value, 2 * self.n)
+            case "accepted" | "valid":
+                return isinstance(value, bool)
+            case "message":
+                return isinstance(value, Message)
+            case "polynomial":
+                return fits(value, self.n + 1) and bool(value >> self.n == 1)
+            case "to":
+                return ev.is_third_party(value)
+        return True

@@ -1,0 +1,80 @@
+"""The parties that accept or reject a pair: a receiver, and a third party that it passes it to."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+from aqds import events as ev
+from aqds.events import ARBITRATOR, USER, Address, Envelope, Pair
+from aqds.keys import Key
+from aqds.party import Party, Transitions
+
+if TYPE_CHECKING:
+    from aqds.profiles import Profile
+
+WAITING, FORWARDED, ACCEPTED, REJECTED = "waiting", "forwarded", "accepted", "rejected"
+
+
+class _Holder(Party):
+    state = WAITING
+    pair: Pair
+
+    def decide(self, accepted: bool, reason: str) -> Envelope:
+        decision = ev.Decision(self.address, self.state, self.pair, accepted, reason)
+        self.state = ACCEPTED if accepted else REJECTED
+        return self.send(USER, decision)
+
+    def follow_ruling(self, sender: Address, event: ev.Ruling) -> list[Envelope]:
+        if event.pair != self.pair:
+            return self.refuse(sender, "the ruling is about another pair")
+        return [self.decide(event.valid, event.reason)]
+
+    def give_up(self, sender: Address, event: ev.Void) -> list[Envelope]:
+        return [self.decide(False, f"the round is void: {event.reason}")]
+
+
+class Receiver(_Holder):
+    TRANSITIONS: ClassVar[Transitions] = {
+        (WAITING, ev.Signed): "forward",
+        (FORWARDED, ev.Release): "verify",
+        (FORWARDED, ev.Ruling): "follow_ruling",
+        (FORWARDED, ev.Void): "give_up",
+        (ACCEPTED, ev.Ruling): "note_ruling",
+        (ACCEPTED, ev.PassOn): "pass_on",
+    }
+
+    def __init__(self, profile: Profile, n: int, receivers: int, number: int, key: Key) -> None:
+        super().__init__(profile, n, receivers, number)
+        self.key = key
+
+    def forward(self, sender: Address, event: ev.Signed) -> list[Envelope]:
+        self.pair, self.state = event.pair, FORWARDED
+        return [self.send(ARBITRATOR, ev.Forward(self.pair, self.key))]
+
+    def verify(self, sender: Address, event: ev.Release) -> list[Envelope]:
+        fault = self.find_fault(self.pair, event)
+        return [
+            self.decide(fault is None, fault or "the tag matches"),
+            self.send(ARBITRATOR, ev.Announcement(fault is None)),
+        ]
+
+    def note_ruling(self, sender: Address, event: ev.Ruling) -> list[Envelope]:
+        """In the paper a punctual receiver has accepted by now, whatever the arbitrator finds."""
+        return []
+
+    def pass_on(self, sender: Address, event: ev.PassOn) -> list[Envelope]:
+        return [self.send(event.to, ev.Transfer(self.pair))]
+
+
+class ThirdParty(_Holder):
+    """Holds no key, so it relies on the arbitrator."""
+
+    TRANSITIONS: ClassVar[Transitions] = {
+        (WAITING, ev.Transfer): "ask",
+        (FORWARDED, ev.Ruling): "follow_ruling",
+        (FORWARDED, ev.Void): "give_up",
+    }
+
+    def ask(self, sender: Address, event: ev.Transfer) -> list[Envelope]:
+        self.pair, self.state = event.pair, FORWARDED
+        return [self.send(ARBITRATOR, ev.Query(self.pair))]

@@ -1,0 +1,29 @@
+"""The defences that a profile can add to the paper's scheme."""
+
+from enum import StrEnum
+
+
+class Rule(StrEnum):
+    REGISTERED_LENGTH = "registered-length"
+    REGISTERED_SIGNATURE = "registered-signature"
+    SIGNER_KEYS = "signer-keys"
+    ONE_MESSAGE = "one-message"
+    KEYLESS_LATE_CHECK = "keyless-late-check"
+    KEY_LEDGER = "key-ledger"
+    K_TRIES = "k-tries"
+    IRREDUCIBLE_CHECK = "irreducible-check"
+
+
+RULE_SUMMARIES = {
+    Rule.REGISTERED_LENGTH: "the signer tells the arbitrator m; any other length is rejected",
+    Rule.REGISTERED_SIGNATURE: "the signer tells the arbitrator S; any other signature is rejected",
+    Rule.SIGNER_KEYS: "the arbitrator takes every receiver's key from the signer",
+    Rule.ONE_MESSAGE: "the arbitrator checks all pairs before release; two valid ones void the round",
+    Rule.KEYLESS_LATE_CHECK: "a late check compares the pair, and not the receiver's key",
+    Rule.KEY_LEDGER: "the arbitrator voids a round under a key that it has used before",
+    Rule.K_TRIES: "the stated bound, and so n, allow for one forgery from each of k receivers",
+    Rule.IRREDUCIBLE_CHECK: "verifiers reject a reducible R",
+}
+
+# The arbitrator must hear from the signer under these, even when no receiver is late.
+NEED_THE_SIGNER = frozenset({Rule.REGISTERED_LENGTH, Rule.REGISTERED_SIGNATURE, Rule.SIGNER_KEYS})

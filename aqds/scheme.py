@@ -1,0 +1,53 @@
+"""The scheme's algebra: combine keys, sign, verify.
+
+Source: Xiong et al., arXiv:2406.07824, section III. Every party goes through these methods, and so
+do the proofs, on symbolic values. A mutant or a user's variant overrides one of them.
+"""
+
+from collections.abc import Iterable
+from functools import reduce
+
+from aqds.hashing import hash_message
+from aqds.keys import Key
+from aqds.message import Message
+from aqds.polynomials import random_irreducible
+from aqds.randomness import Randomness
+
+
+class Scheme:
+    def add_key(self, total: Key, share: Key) -> Key:
+        return total ^ share
+
+    def combine(self, arbitrator_key: Key, receiver_keys: Iterable[Key]) -> Key:
+        """X_s = X_a ^ X_1 ^ ... ^ X_k, and Y_s likewise."""
+        return reduce(self.add_key, receiver_keys, arbitrator_key)
+
+    def draw_polynomial(self, n: int, randomness: Randomness) -> int:
+        return random_irreducible(n, randomness)
+
+    def hash(self, polynomial: int, state: int, message: Message) -> int:
+        return hash_message(polynomial, state, message)
+
+    def encrypt(self, n: int, pad: int, tag: int, taps: int) -> int:
+        """S = (T || R) ^ X, where R (`taps`) is the polynomial without its x^n term."""
+        return (tag << n | taps) ^ pad
+
+    def decrypt(self, n: int, pad: int, signature: int) -> tuple[int, int]:
+        """(T, R)."""
+        digest = signature ^ pad
+        return digest >> n, digest & (1 << n) - 1
+
+    def tags_match(self, n: int, expected: int, actual: int) -> bool:
+        return expected == actual
+
+    def sign(self, n: int, key: Key, polynomial: int, message: Message) -> int:
+        tag = self.hash(polynomial, key.y, message)
+        return self.encrypt(n, key.x, tag, polynomial & (1 << n) - 1)
+
+    def polynomial_in(self, n: int, key: Key, signature: int) -> int:
+        return self.decrypt(n, key.x, signature)[1] | 1 << n
+
+    def verify(self, n: int, key: Key, message: Message, signature: int) -> bool:
+        """The paper's check: hash with whatever polynomial decrypts, and compare."""
+        tag, taps = self.decrypt(n, key.x, signature)
+        return self.tags_match(n, tag, self.hash(taps | 1 << n, key.y, message))
