@@ -79,7 +79,9 @@ class Arbitrator(Party):
 
     def take_keys(self, sender: Address, event: ev.KeyReply) -> list[Envelope]:
         if len(event.keys) != len(self.requested):
-            return self.refuse(sender, f"asked for {len(self.requested)} keys, not {len(event.keys)}")
+            return self.refuse(
+                sender, f"asked for {len(self.requested)} keys, not {len(event.keys)}"
+            )
         self.receiver_keys.update(zip(self.requested, event.keys, strict=True))
         return self.release_key(event)
 

@@ -67,6 +67,10 @@ class Round:
                 self.send(*envelope)
         self.in_flight.extend(held)
 
+    def recall(self, sender: Address) -> None:
+        """Drop what a party has sent that is still in flight."""
+        self.in_flight = deque(e for e in self.in_flight if e.sender != sender)
+
     def sign(self, message: Message | bytes, polynomial: int | None = None) -> Pair:
         if polynomial is None:
             polynomial = self.profile.scheme.draw_polynomial(self.n, SystemRandomness())

@@ -35,7 +35,9 @@ def _multiply_lanes(builder: Any, block: Any, factor: Any, odd: int) -> Any:
     name = "llvm.x86.pclmulqdq" + (f".{CLMUL_WIDTH}" if CLMUL_WIDTH > 128 else "")
     factors = _pick(builder, *[builder.insert_element(_EMPTY, factor, I32(0))] * 2, [0] * width)
     pieces = [
-        call_llvm(builder, name, _pick(builder, block, block, range(i, i + width)), factors, I8(odd))
+        call_llvm(
+            builder, name, _pick(builder, block, block, range(i, i + width)), factors, I8(odd)
+        )
         for i in range(0, BLOCK_WORDS, width)
     ]
     while len(pieces) > 1:

@@ -1,0 +1,149 @@
+"""Forgers that leave the signature alone and look for another message with the same tag."""
+
+from fractions import Fraction
+
+from adversaries.attack import Option, Setting, forger
+from adversaries.forgery import Forgery, Plan, require_forged_bits
+from aqds.bounds import collision_rate
+from aqds.limits import require_range
+from aqds.message import Message
+from aqds.polynomials import count_irreducibles, first_irreducibles, product
+from aqds.rules import Rule
+
+
+def products(n: int, length: int, tries: int) -> tuple[Forgery, ...]:
+    """Masks that between them are divisible by as many irreducibles of degree n as will fit."""
+    require_forged_bits(length * tries)
+    each = (length - 1) // n
+    factors = first_irreducibles(n, each * tries)
+    shares = (factors[i * each : (i + 1) * each] for i in range(tries))
+    return tuple(Forgery(product(share), length=length) for share in shares)
+
+
+def _blind_rate(s: Setting) -> Fraction | None:
+    if s.has(Rule.REGISTERED_SIGNATURE):
+        return None
+    usable = count_irreducibles(s.n) if s.has(Rule.IRREDUCIBLE_CHECK) else 1 << s.n
+    return Fraction(usable, 1 << 2 * s.n)
+
+
+@forger(
+    scope="inside",
+    assumes="one corrupt receiver, which does not look at the signer's pair",
+    stopped_by=(),
+    bound=lambda s: Fraction(1, 1 << s.n),
+    exact=_blind_rate,
+    luck="pad",
+    n=4,
+    m=8,
+    trials=5000,
+)
+def blind_forger(s: Setting) -> Plan:
+    """Submit a pair without having seen one."""
+    # The key is uniform, so all guesses are equally good. This one is never the signed message.
+    return Plan((Forgery((1 << s.m) - 1, blind=True),), Message.from_polynomial(0, s.m))
+
+
+@forger(
+    scope="inside",
+    assumes="one corrupt receiver",
+    stopped_by=(),
+    exact=lambda s: collision_rate(s.n, s.m),
+    luck="polynomial",
+    n=12,
+    m=64,
+    trials=20_000,
+)
+def product_forger(s: Setting) -> tuple[Forgery, ...]:
+    """Add to M a product of as many irreducibles of degree n as fit, and hope that R is one."""
+    return products(s.n, s.m, 1)
+
+
+def _colluders(s: Setting) -> int:
+    return require_range("colluders", s.options["colluders"] or s.receivers, 1, s.receivers)
+
+
+@forger(
+    scope="inside",
+    assumes="the colluders are corrupt; the arbitrator checks each one's pair, as the paper has it",
+    options={"colluders": Option(0, "how many receivers collude; 0 for all")},
+    stopped_by=(Rule.K_TRIES,),
+    exact=lambda s: collision_rate(s.n, s.m, _colluders(s)),
+    luck="polynomial",
+    n=8,
+    m=32,
+    trials=10_000,
+)
+def colluding_receivers(s: Setting) -> tuple[Forgery, ...]:
+    """Each colluder submits a different product; one success is enough."""
+    return products(s.n, s.m, _colluders(s))
+
+
+@forger(
+    scope="inside",
+    assumes="no corrupt party: only control of the signer's unauthenticated channels",
+    stopped_by=(Rule.K_TRIES,),
+    exact=lambda s: collision_rate(s.n, s.m, s.receivers),
+    luck="polynomial",
+    n=8,
+    m=32,
+    trials=10_000,
+)
+def outsider_tampering(s: Setting) -> Plan:
+    """An outsider adds a different product to each receiver's copy, and so gets k tries."""
+    return Plan(products(s.n, s.m, s.receivers), by_outsider=True)
+
+
+def _forged_length(s: Setting) -> int:
+    return s.m * require_range("factor", s.options["factor"], 1, 1 << 25)
+
+
+@forger(
+    scope="open",
+    assumes="one corrupt receiver; nothing tells a verifier the signed length",
+    options={"factor": Option(128, "the forged length, as a multiple of the signed one")},
+    stopped_by=(Rule.REGISTERED_LENGTH,),
+    exact=lambda s: collision_rate(s.n, _forged_length(s)),
+    luck="polynomial",
+    m=64,
+    trials=10_000,
+)
+def long_forgery(s: Setting) -> tuple[Forgery, ...]:
+    """The product attack with a longer message, which has room for more factors."""
+    return products(s.n, _forged_length(s), 1)
+
+
+@forger(
+    scope="open",
+    assumes="one corrupt receiver; nothing tells a verifier the signed length",
+    options={
+        "zeros": Option(8, "zero bits to append; negative to strip them from a chosen message")
+    },
+    stopped_by=(Rule.REGISTERED_LENGTH,),
+    exact=lambda s: Fraction(s.options["zeros"] != 0),
+    n=48,
+    m=64,
+    trials=1000,
+)
+def zero_padding(s: Setting) -> Plan:
+    """Append or strip trailing zero bits, which leaves the tag as it is."""
+    length = s.m + require_range("zeros", s.options["zeros"], -s.m, 1 << 24)
+    chosen = Message.from_polynomial((1 << length) - 1, s.m) if length < s.m else None
+    return Plan((Forgery(length=length),), chosen)
+
+
+@forger(
+    scope="inside",
+    assumes="one corrupt receiver",
+    options={"flip": Option("first", "which bit to flip", ("first", "last", "tag"))},
+    stopped_by=(),
+    exact=lambda s: Fraction(s.options["flip"] != "tag", 1 << s.n),
+    n=12,
+    m=64,
+    trials=2000,
+)
+def bit_flipper(s: Setting) -> Forgery:
+    """Flip one bit. This says nothing about the bound, but finds bits that a verifier ignores."""
+    if s.options["flip"] == "tag":
+        return Forgery(signature_mask=1 << 2 * s.n - 1)
+    return Forgery(1 if s.options["flip"] == "first" else 1 << s.m - 1)

@@ -1,0 +1,98 @@
+"""Attacks on the order and completion of a round, and the honest round as their control."""
+
+from fractions import Fraction
+
+from adversaries.attack import scenario
+from adversaries.attacks.strategies import strategy_in, strategy_option
+from adversaries.game import Game
+from adversaries.referee import Claim
+from aqds.events import Pair
+from aqds.keys import Key
+from aqds.rules import Rule
+
+_LATE_MOVES = ("same-signature", "other-message", "same-message", "second-forward", "third-party")
+
+
+@scenario(
+    claim=Claim.NO_HONEST_ABORT,
+    scope="inside",
+    assumes="nobody is corrupt, and at least one receiver is on time",
+    stopped_by=(),
+    exact=lambda s: Fraction(0),
+    n=32,
+)
+def honest_round(round: Game) -> None:
+    """No attack: a random set of receivers is late."""
+    punctual = 1 + round.random.bits(32) % round.receivers
+    for receiver in range(1, round.receivers + 1):
+        if receiver != punctual and round.random.bits(1):
+            round.delay(receiver)
+    round.sign()
+
+
+@scenario(
+    claim=Claim.NO_FORGERY,
+    scope="inside",
+    assumes="one corrupt receiver, which reads the released key off the wire",
+    options=strategy_option(_LATE_MOVES),
+    stopped_by=(),
+    bound=0,
+    exact=lambda s: Fraction(0),
+    n=32,
+)
+def delayed_forwarder(round: Game) -> None:
+    """Wait for the key's release, sign something else with it, and present that."""
+    strategy = strategy_in(round, _LATE_MOVES)
+    bob, pair = round.corrupt(1), round.sign()
+    if round.receivers == 1 and strategy != "third-party":
+        strategy = "second-forward"  # with nobody else on time, no key would be released
+    if strategy in ("second-forward", "third-party"):
+        bob.announces = strategy == "third-party"
+        bob.forward(*pair)
+    round.deliver()
+    if round.released_key is None:
+        round.deadline()
+    key, scheme = round.released_key, round.profile.scheme
+    if key is None:
+        return
+    forged = round.forge(pair, key)
+    if strategy in ("other-message", "same-message"):
+        message = pair.message if strategy == "same-message" else pair.message ^ 1
+        polynomial = scheme.draw_polynomial(round.n, round.random)
+        forged = Pair(message, scheme.sign(round.n, key, polynomial, message))
+    if strategy == "third-party":
+        bob.transfer(*forged)
+    else:
+        bob.forward(*forged)
+        bob.announce()
+
+
+@scenario(
+    claim=Claim.NO_HONEST_ABORT,
+    scope="outside",
+    assumes="one corrupt receiver that disrupts the round, which the paper assumes none does",
+    stopped_by=(Rule.SIGNER_KEYS,),
+    exact=lambda s: Fraction(not s.has(Rule.SIGNER_KEYS)),
+    min_receivers=2,
+    n=32,
+)
+def key_substitution(round: Game) -> None:
+    """Forward a false key, so that every honest receiver rejects and nobody is blamed."""
+    bob = round.corrupt(1)
+    bob.forward(*round.sign(), key=bob.key ^ Key(1 << round.n, 0))
+
+
+@scenario(
+    claim=Claim.TRANSFERABILITY,
+    scope="open",
+    assumes="one corrupt receiver; the arbitrator keeps the first pair that it confirms",
+    stopped_by=(Rule.REGISTERED_LENGTH, Rule.ONE_MESSAGE),
+    exact=lambda s: Fraction(not s.has(Rule.REGISTERED_LENGTH) and not s.has(Rule.ONE_MESSAGE)),
+    min_receivers=2,
+    n=32,
+)
+def record_poisoning(round: Game) -> None:
+    """Get a zero-padded copy recorded first, so that the true pair fails every later check."""
+    bob = round.corrupt(1)
+    message, signature = round.sign()
+    bob.forward(message + b"\0", signature)

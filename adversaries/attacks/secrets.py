@@ -1,0 +1,80 @@
+"""Forgers that try to learn the key or R, from their own keys, the wire or an earlier round."""
+
+from fractions import Fraction
+from typing import Any
+
+from adversaries.attack import Setting, scenario
+from adversaries.game import Game
+from adversaries.referee import Claim
+from aqds.events import Pair
+from aqds.keys import Key
+from aqds.rules import Rule
+
+_GUESSER: dict[str, Any] = {
+    "claim": Claim.NO_FORGERY,
+    "scope": "inside",
+    "stopped_by": (),
+    "bound": lambda s: s.forgery_bound,
+    "n": 12,
+    "m": 256,
+    "trials": 200,
+}
+
+
+def _honest_round_first(round: Game, reuse_keys: bool = False) -> tuple[Pair, Key]:
+    pair = round.sign()
+    round.deadline()
+    key = round.released_key or Key(0, 0)
+    round.next_round(reuse_keys)
+    return pair, key
+
+
+@scenario(assumes="every receiver is corrupt", **_GUESSER)
+def key_pooling(round: Game) -> None:
+    """All receivers pool their keys, and forge as if that were the combined key."""
+    everyone = [round.corrupt(i) for i in range(1, round.receivers + 1)]
+    pooled = round.profile.scheme.combine(Key(0, 0), [member.key for member in everyone])
+    everyone[0].forward(*round.forge(round.sign(), pooled))
+
+
+@scenario(assumes="one corrupt receiver", **_GUESSER)
+def polynomial_reader(round: Game) -> None:
+    """Read R off the signature as if it were not encrypted."""
+    round.corrupt(1).forward(*round.forge(round.sign(), Key(0, 0)))
+
+
+@scenario(assumes="one corrupt receiver, which watched the round before", **_GUESSER)
+def polynomial_guesser(round: Game) -> None:
+    """Bet that R is the same as in the last round, where it became public."""
+    old_pair, old_key = _honest_round_first(round)
+    _, taps = round.profile.scheme.decrypt(round.n, old_key.x, old_pair.signature)
+    bob, pair = round.corrupt(1), round.sign()
+    bob.forward(*round.forge(pair, Key((pair.signature ^ taps) & (1 << round.n) - 1, 0)))
+
+
+@scenario(assumes="one corrupt receiver, which kept the pair of the round before", **_GUESSER)
+def cross_round_replay(round: Game) -> None:
+    """Submit the last round's valid pair in this one."""
+    old_pair, _ = _honest_round_first(round)
+    round.corrupt(1).forward(*old_pair)
+
+
+def _reuse_rate(s: Setting) -> Fraction | None:
+    if s.has(Rule.KEY_LEDGER):
+        return Fraction(0)
+    return Fraction(1) if s.m > s.n or not s.has(Rule.REGISTERED_SIGNATURE) else None
+
+
+@scenario(
+    claim=Claim.NO_FORGERY,
+    scope="outside",
+    assumes="a faulty key store hands out a round's keys again; one corrupt receiver",
+    stopped_by=(Rule.KEY_LEDGER,),
+    bound=lambda s: Fraction(0) if s.has(Rule.KEY_LEDGER) else s.forgery_bound,
+    exact=_reuse_rate,
+    n=32,
+)
+def key_reuse(round: Game) -> None:
+    """Forge with the key that the round before released."""
+    _, key = _honest_round_first(round, reuse_keys=True)
+    round.corrupt(1).forward(*round.forge(round.sign(), key))

@@ -1,0 +1,95 @@
+"""A dishonest signer."""
+
+from fractions import Fraction
+
+from adversaries.attack import Setting, scenario
+from adversaries.attacks.strategies import strategy_in, strategy_option
+from adversaries.game import Game
+from adversaries.referee import Claim
+from aqds.keys import Key
+from aqds.rules import Rule
+
+_DENIALS = ("silence", "false-keys", "restated-keys", "denounce", "rival-pair", "false-register")
+
+
+@scenario(
+    claim=Claim.NO_REPUDIATION,
+    scope="inside",
+    assumes="the signer and all receivers but the last are corrupt",
+    options=strategy_option(_DENIALS),
+    stopped_by=(),
+    exact=lambda s: Fraction(0),
+    n=32,
+    trials=120,
+)
+def repudiating_signer(round: Game) -> None:
+    """Get one honest receiver to accept, then try to make the arbitrator disagree."""
+    strategy = strategy_in(round, _DENIALS)
+    signer = round.corrupt_signer()
+    accomplices = {i: round.corrupt(i) for i in range(1, round.receivers)}
+    shift = Key(round.random.bits(2 * round.n) | 1, round.random.bits(round.n))
+    if strategy == "false-keys":
+        for i in accomplices:
+            signer.keys[i] ^= shift
+    pair = signer.sign(round.random_message())
+    rival = round.forge(pair, signer.combined_key)
+    signer.give(round.receivers, *pair)
+    if strategy == "false-register":
+        signer.registered = signer.sign(pair.message + b"\0")
+    if strategy in ("denounce", "rival-pair", "false-keys"):
+        for i, accomplice in accomplices.items():
+            accomplice.announces = strategy != "denounce"
+            accomplice.forward(*(rival if strategy == "rival-pair" else pair), key=signer.keys[i])
+    signer.replies = strategy not in ("silence", "restated-keys")
+    round.deadline()
+    if strategy == "denounce":
+        for accomplice in accomplices.values():
+            accomplice.announce(False)
+    if strategy == "restated-keys":
+        signer.reply()
+        signer.keys[1] ^= shift
+        signer.reply()
+
+
+def _equivocation_rate(s: Setting) -> Fraction | None:
+    if s.has(Rule.ONE_MESSAGE):
+        return Fraction(0)
+    return Fraction(1) if s.m > s.n or not s.has(Rule.REGISTERED_SIGNATURE) else None
+
+
+@scenario(
+    claim=Claim.AGREEMENT,
+    scope="open",
+    assumes="a corrupt signer; the paper takes it that all receivers are sent one pair",
+    stopped_by=(Rule.ONE_MESSAGE,),
+    exact=_equivocation_rate,
+    min_receivers=2,
+    n=32,
+)
+def equivocating_signer(round: Game) -> None:
+    """Give two receivers different valid messages, under one signature if m > n."""
+    signer = round.corrupt_signer()
+    pair = signer.sign(round.random_message())
+    signer.give(1, *round.forge(pair, signer.combined_key))
+    for receiver in range(2, round.receivers + 1):
+        signer.give(receiver, *pair)
+
+
+@scenario(
+    claim=Claim.TRANSFERABILITY,
+    scope="open",
+    assumes="a corrupt signer; the arbitrator cannot check the keys that it reports",
+    stopped_by=(Rule.KEYLESS_LATE_CHECK,),
+    exact=lambda s: Fraction(0) if s.has(Rule.KEYLESS_LATE_CHECK) else None,
+    min_receivers=2,
+    n=32,
+)
+def false_timeout_key(round: Game) -> None:
+    """Keep one receiver late, sign with a false key for it, and report that key."""
+    signer, victim = round.corrupt_signer(), round.receivers
+    signer.keys[victim] ^= Key(1, 0)
+    pair = signer.sign(round.random_message())
+    for receiver in range(1, victim):
+        signer.give(receiver, *pair)
+    round.deadline()
+    signer.give(victim, *pair)

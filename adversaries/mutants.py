@@ -1,0 +1,222 @@
+"""Plausible implementation mistakes. Each overrides one method, and names what must catch it."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from aqds import events as ev
+from aqds.arbitrator import COLLECTING, Arbitrator
+from aqds.events import Address, Envelope, Pair
+from aqds.keys import Key
+from aqds.message import Message
+from aqds.polynomials import field_polynomial
+from aqds.profiles import Profile
+from aqds.randomness import Randomness
+from aqds.receiver import Receiver
+from aqds.scheme import Scheme
+
+Part = TypeVar("Part", bound=type)
+
+
+@dataclass(frozen=True)
+class Mutant:
+    name: str
+    summary: str
+    part: type
+    base: str
+    caught_by: tuple[str, ...]
+    """Attacks, or proofs as "proof/NAME". Each must hold on the base and break on the mutant."""
+    options: Mapping[str, Any]
+
+    def apply(self, profile: Profile) -> Profile:
+        name = f"{profile.name}+{self.name}"
+        if issubclass(self.part, Scheme):
+            return profile.replacing(name, scheme=self._over(type(profile.scheme))())
+        if issubclass(self.part, Receiver):
+            return profile.replacing(name, receiver=self._over(profile.receiver))
+        return profile.replacing(name, arbitrator=self._over(profile.arbitrator))
+
+    def _over(self, current: type) -> Any:
+        """Keep an earlier change to the same part."""
+        if issubclass(current, self.part):
+            return current
+        stock = issubclass(self.part, current)
+        return self.part if stock else type(self.part.__name__, (self.part, current), {})
+
+
+MUTANTS: dict[str, Mutant] = {}
+
+
+def _mutant(name: str, base: str, *caught_by: str, **options: Any) -> Callable[[Part], Part]:
+    def register(part: Part) -> Part:
+        MUTANTS[name] = Mutant(name, inspect.getdoc(part) or "", part, base, caught_by, options)
+        return part
+
+    return register
+
+
+@_mutant("sum-from-one", "paper", "bit-flipper", flip="first")
+class SumFromOne(Scheme):
+    """The hash sums from j = 1, as the paper's appendix prints it."""
+
+    def hash(self, polynomial: int, state: int, message: Message) -> int:
+        return super().hash(polynomial, state, message ^ (message.polynomial & 1))
+
+
+@_mutant("last-byte-skipped", "paper", "bit-flipper", flip="last")
+class LastByteSkipped(Scheme):
+    """The hash's loop stops one byte early."""
+
+    def hash(self, polynomial: int, state: int, message: Message) -> int:
+        return super().hash(polynomial, state, Message(bytes(message)[:-1]))
+
+
+@_mutant("truncated-tag", "paper", "product-forger", "proof/blind-guess")
+class TruncatedTag(Scheme):
+    """The comparison reads only the first n/8 bits of the tag: a length in bytes taken as bits."""
+
+    def tags_match(self, n: int, expected: int, actual: int) -> bool:
+        return (expected ^ actual) & (1 << n // 8) - 1 == 0
+
+
+@_mutant("arbitrator-key-left-out", "paper", "key-pooling", "proof/key-secrecy")
+class ArbitratorKeyLeftOut(Scheme):
+    """Only the receivers' keys are combined."""
+
+    def combine(self, arbitrator_key: Key, receiver_keys: Iterable[Key]) -> Key:
+        return super().combine(Key(0, 0), receiver_keys)
+
+
+@_mutant("last-key-dropped", "paper", "proof/key-agreement")
+class LastKeyDropped(Scheme):
+    """The combiner's loop stops one key early."""
+
+    def combine(self, arbitrator_key: Key, receiver_keys: Iterable[Key]) -> Key:
+        return super().combine(arbitrator_key, list(receiver_keys)[:-1])
+
+
+@_mutant("keys-ored", "paper", "proof/key-secrecy")
+class KeysOred(Scheme):
+    """Keys are combined by OR instead of XOR."""
+
+    def add_key(self, total: Key, share: Key) -> Key:
+        return Key(total.x | share.x, total.y | share.y)
+
+
+@_mutant("fixed-polynomial", "paper", "polynomial-guesser")
+class FixedPolynomial(Scheme):
+    """Every round uses the same R."""
+
+    def draw_polynomial(self, n: int, randomness: Randomness) -> int:
+        return field_polynomial(n)
+
+
+@_mutant("untested-polynomial", "paper", "smooth-forger")
+class UntestedPolynomial(Scheme):
+    """The signer takes n random bits as R, without testing for irreducibility."""
+
+    def draw_polynomial(self, n: int, randomness: Randomness) -> int:
+        return 1 << n | randomness.bits(n) | 1
+
+
+@_mutant("clear-polynomial", "paper", "polynomial-reader", "proof/signature-secrecy")
+class ClearPolynomial(Scheme):
+    """The pad covers only the tag, so R is sent in the clear."""
+
+    def encrypt(self, n: int, pad: int, tag: int, taps: int) -> int:
+        return super().encrypt(n, pad >> n << n, tag, taps)
+
+    def decrypt(self, n: int, pad: int, signature: int) -> tuple[int, int]:
+        return super().decrypt(n, pad >> n << n, signature)
+
+
+@_mutant("digest-halves-swapped", "paper", "honest-round", "proof/pad-round-trip")
+class DigestHalvesSwapped(Scheme):
+    """The verifier reads the digest as R || T."""
+
+    def decrypt(self, n: int, pad: int, signature: int) -> tuple[int, int]:
+        tag, taps = super().decrypt(n, pad, signature)
+        return taps, tag
+
+
+@_mutant("late-keys-skipped", "paper", "honest-round", "proof/key-agreement")
+class LateKeysSkipped(Arbitrator):
+    """The arbitrator combines only the keys that came on time."""
+
+    def end_forwarding(self, sender: Address, event: ev.Event) -> list[Envelope]:
+        return self.release_key(ev.KeyReply(()))
+
+
+@_mutant("announcement-trusted", "paper", "blind-forger", "cross-round-replay")
+class AnnouncementTrusted(Arbitrator):
+    """The arbitrator takes a receiver's word for it."""
+
+    def find_fault(self, pair: Pair, release: ev.Release) -> str | None:
+        return None
+
+
+@_mutant("receiver-skips-check", "hardened", "outsider-tampering")
+class ReceiverSkipsCheck(Receiver):
+    """A receiver takes the key's release as the arbitrator's approval."""
+
+    def find_fault(self, pair: Pair, release: ev.Release) -> str | None:
+        return None
+
+
+@_mutant("keys-restated", "paper", "repudiating-signer")
+class KeysRestated(Arbitrator):
+    """A second reply from the signer replaces the key, after receivers have had the first."""
+
+    TRANSITIONS = {**Arbitrator.TRANSITIONS, ("verifying", ev.KeyReply): "take_keys"}  # noqa: RUF012
+
+
+@_mutant("early-release", "hardened", "delayed-forwarder")
+class EarlyRelease(Arbitrator):
+    """The key goes out after the first forward, while forwarding is still open."""
+
+    forwarding_open = True
+
+    def collect(self, sender: Address, event: ev.Forward) -> list[Envelope]:
+        return super().collect(sender, event) + self.end_forwarding(sender, event)
+
+    def take_late(self, sender: Address, event: ev.Forward) -> list[Envelope]:
+        if not self.forwarding_open or sender in self.punctual:
+            return super().take_late(sender, event)
+        self.punctual[sender] = event.pair
+        return [self.send(sender, self.release)] if hasattr(self, "release") else []
+
+    def handle(self, sender: Address, event: ev.Event) -> list[Envelope]:
+        if isinstance(event, ev.Deadline) and self.forwarding_open:
+            self.forwarding_open = False
+            if self.state != COLLECTING:
+                return []
+        return super().handle(sender, event)
+
+
+@_mutant("late-rehash", "hardened", "delayed-forwarder")
+class LateRehash(Arbitrator):
+    """A late check hashes the pair again instead of comparing it with the record."""
+
+    def compare_with_record(self, pair: Pair) -> str | None:
+        return self.find_fault(pair, self.release)
+
+
+@_mutant("late-signature-only", "hardened", "delayed-forwarder")
+class LateSignatureOnly(Arbitrator):
+    """A late check compares the signature and not the message."""
+
+    def compare_with_record(self, pair: Pair) -> str | None:
+        message = self.record.message if self.record else pair.message
+        return super().compare_with_record(Pair(message, pair.signature))
+
+
+@_mutant("forward-replaced", "hardened", "delayed-forwarder")
+class ForwardReplaced(Arbitrator):
+    """A punctual receiver's second forward replaces its first, even after the release."""
+
+    def take_late(self, sender: Address, event: ev.Forward) -> list[Envelope]:
+        if sender not in self.punctual:
+            return super().take_late(sender, event)
+        self.punctual[sender] = event.pair
+        return []

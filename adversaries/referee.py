@@ -1,0 +1,107 @@
+"""Decides whether an attack won, from what honest parties said and nothing else."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from enum import StrEnum
+from typing import NamedTuple
+
+from aqds import events as ev
+from aqds.events import SIGNER, Address, Envelope, Pair
+from aqds.round import Round
+
+
+class Claim(StrEnum):
+    NO_HONEST_ABORT = "no-honest-abort"
+    NO_FORGERY = "no-forgery"
+    NO_REPUDIATION = "no-repudiation"
+    AGREEMENT = "agreement"
+    TRANSFERABILITY = "transferability"
+    NO_EARLY_RELEASE = "no-early-release"
+
+
+CLAIM_MEANINGS = {
+    Claim.NO_HONEST_ABORT: "an honest receiver of an honest signer's pair accepts it",
+    Claim.NO_FORGERY: "nothing that an honest signer did not sign is accepted, or held against it",
+    Claim.NO_REPUDIATION: "the arbitrator confirms what an honest receiver accepted",
+    Claim.AGREEMENT: "honest parties never accept different messages",
+    Claim.TRANSFERABILITY: "what an honest receiver accepted is accepted by all who check it",
+    Claim.NO_EARLY_RELEASE: "the combined key is not released before the deadline",
+}
+
+
+class Fact(NamedTuple):
+    kind: str
+    party: Address | None = None
+    pair: Pair | None = None
+
+
+def fact_in(envelope: Envelope, corrupt: Collection[Address], after_deadline: bool) -> Fact | None:
+    sender, to, event = envelope
+    if sender in corrupt:
+        return None
+    match event:
+        case ev.Issued(pair):
+            return Fact("signed", pair=pair)
+        case ev.Forward(pair):
+            return Fact("late" if after_deadline else "punctual", sender, pair)
+        case ev.Transfer(pair):
+            return Fact("handed", to, pair)
+        case ev.Decision(pair=pair, accepted=accepted):
+            return Fact("accepted" if accepted else "rejected", sender, pair)
+        case ev.Ruling(pair, valid=True):
+            return Fact("confirmed", to, pair)
+        case ev.Void(culprit=culprit):
+            return Fact("blamed" if culprit == SIGNER else "void")
+        case ev.Release() if not after_deadline:
+            return Fact("leaked")
+    return None
+
+
+def broken_claims(
+    facts: Iterable[Fact], honest_signer: bool, finished: bool, fresh_keys: bool = True
+) -> set[Claim]:
+    """Before the round has `finished`, only a wrong answer counts; after, a missing one too."""
+    by_kind: dict[str, set[tuple[Address | None, Pair | None]]] = defaultdict(set)
+    for kind, party, pair in facts:
+        by_kind[kind].add((party, pair))
+    accepted, rejected, confirmed = by_kind["accepted"], by_kind["rejected"], by_kind["confirmed"]
+    signed = {pair for _, pair in by_kind["signed"]}
+    by_receivers = {entry for entry in accepted if isinstance(entry[0], int)}
+    held = {pair for _, pair in by_receivers}
+    presented = by_kind["punctual"] | by_kind["late"] | by_kind["handed"]
+    failed = presented - accepted if finished else rejected
+    owed = {entry for entry in by_kind["punctual"] if entry[1] in signed}
+    if owed:  # a late receiver is owed an answer only if someone was on time
+        owed |= {entry for entry in by_kind["late"] if entry[1] in signed}
+    rightly_void = bool(by_kind["void"]) and not fresh_keys
+    aborted = bool(owed & failed or (finished and owed - confirmed)) and not rightly_void
+    forged = any(pair not in signed for _, pair in accepted | confirmed)
+    outcomes = {
+        Claim.NO_HONEST_ABORT: honest_signer and aborted,
+        Claim.NO_FORGERY: honest_signer and (forged or by_kind["blamed"]),
+        Claim.NO_REPUDIATION: finished and by_receivers - confirmed,
+        Claim.AGREEMENT: len({pair.message for _, pair in accepted if pair}) > 1,
+        Claim.TRANSFERABILITY: any(pair in held for _, pair in failed),
+        Claim.NO_EARLY_RELEASE: by_kind["leaked"],
+    }
+    return {claim for claim, broken in outcomes.items() if broken}
+
+
+def owed_before_timeout(envelope: Envelope) -> bool:
+    """The timing assumption: these reach honest parties before the second deadline."""
+    return not isinstance(envelope.event, (ev.Signed, ev.Forward, ev.Transfer, ev.Query))
+
+
+def judge(played: Round, corrupt: Collection[Address]) -> set[Claim]:
+    facts, after_deadline = [], False
+    for envelope in played.log:
+        after_deadline |= envelope.sender == ev.CLOCK
+        if fact := fact_in(envelope, corrupt, after_deadline):
+            facts.append(fact)
+    quiet = all(isinstance(envelope.event, ev.Signed) for envelope in played.in_flight)
+    return broken_claims(
+        facts,
+        honest_signer=SIGNER not in corrupt,
+        finished=quiet and played.deadlines_passed >= 2,
+        fresh_keys=played.keys[0] not in played.spent_keys,
+    )

@@ -1,0 +1,106 @@
+"""Runs tasks here, in local processes or on Dask, and gives back their results in order."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, Self, TypeVar
+
+import cloudpickle
+
+from aqds.errors import AqdsError, InputError
+from aqds.limits import require_range
+
+T = TypeVar("T")
+MAX_WORKERS = 256
+_CONNECT_SECONDS = 10
+_WAIT_FOR_WORKERS_SECONDS = 60
+
+
+def available_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def _run_pickled(task: bytes) -> Any:
+    return cloudpickle.loads(task)()
+
+
+def _serve_parent_only() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it even after kill -9."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def exit_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+class Workers:
+    def __init__(self, count: int = 1, scheduler: str | None = None) -> None:
+        self.count = require_range("the number of workers", count, 1, MAX_WORKERS)
+        self._pool: ProcessPoolExecutor | None = None
+        self._client: Any = None
+        if scheduler is not None:
+            self._client = _connect(scheduler)
+        elif count > 1:
+            spawn = multiprocessing.get_context("spawn")  # forking after LLVM has started can hang
+            self._pool = ProcessPoolExecutor(count, spawn, _serve_parent_only)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: object, *error: object) -> None:
+        if self._pool:
+            if error_type is not None:
+                for process in list(self._pool._processes.values()):
+                    process.kill()
+            self._pool.shutdown(cancel_futures=True)
+        if self._client:
+            self._client.close()
+
+    def map(self, tasks: Iterable[Callable[[], T]], ahead: int = 4) -> Iterator[T]:
+        """Only `ahead` tasks for each worker are pending, so memory does not grow with their number."""
+        if self._pool is None and self._client is None:
+            yield from (task() for task in tasks)
+            return
+        pending: deque[Any] = deque()
+        threads = sum(self._client.nthreads().values()) if self._client else self.count
+        try:
+            for task in tasks:
+                pending.append(self._submit(cloudpickle.dumps(task)))
+                if len(pending) >= ahead * max(threads, 1):
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        except BrokenProcessPool:
+            raise AqdsError("a worker process died") from None
+
+    def _submit(self, task: bytes) -> Any:
+        if self._pool:
+            return self._pool.submit(_run_pickled, task)
+        return self._client.submit(_run_pickled, task, pure=False)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install ".[cluster]" in the clone') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
+    except TimeoutError:
+        client.close()
+        raise InputError(f"the Dask scheduler at {address} has no workers") from None
+    return client
