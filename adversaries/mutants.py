@@ -26,7 +26,7 @@ class Mutant:
     part: type
     base: str
     caught_by: tuple[str, ...]
-    """Attacks, or proofs as "proof/NAME". Each must hold on the base and break on the mutant."""
+    """Attacks, "proof/NAME" or "search". Each must hold on the base and break on the mutant."""
     options: Mapping[str, Any]
 
     def apply(self, profile: Profile) -> Profile:
@@ -171,7 +171,7 @@ class KeysRestated(Arbitrator):
     TRANSITIONS = {**Arbitrator.TRANSITIONS, ("verifying", ev.KeyReply): "take_keys"}  # noqa: RUF012
 
 
-@_mutant("early-release", "hardened", "delayed-forwarder")
+@_mutant("early-release", "hardened", "delayed-forwarder", "search")
 class EarlyRelease(Arbitrator):
     """The key goes out after the first forward, while forwarding is still open."""
 
@@ -194,7 +194,7 @@ class EarlyRelease(Arbitrator):
         return super().handle(sender, event)
 
 
-@_mutant("late-rehash", "hardened", "delayed-forwarder")
+@_mutant("late-rehash", "hardened", "delayed-forwarder", "search")
 class LateRehash(Arbitrator):
     """A late check hashes the pair again instead of comparing it with the record."""
 
@@ -202,7 +202,7 @@ class LateRehash(Arbitrator):
         return self.find_fault(pair, self.release)
 
 
-@_mutant("late-signature-only", "hardened", "delayed-forwarder")
+@_mutant("late-signature-only", "hardened", "delayed-forwarder", "search")
 class LateSignatureOnly(Arbitrator):
     """A late check compares the signature and not the message."""
 
@@ -211,7 +211,7 @@ class LateSignatureOnly(Arbitrator):
         return super().compare_with_record(Pair(message, pair.signature))
 
 
-@_mutant("forward-replaced", "hardened", "delayed-forwarder")
+@_mutant("forward-replaced", "hardened", "delayed-forwarder", "search")
 class ForwardReplaced(Arbitrator):
     """A punctual receiver's second forward replaces its first, even after the release."""
 

@@ -1,0 +1,53 @@
+"""Shows that the harness can see: each mutant must be caught by everything that it names."""
+
+from dataclasses import replace
+
+from adversaries.catalogue import ATTACKS
+from adversaries.measurement import measure
+from adversaries.mutants import Mutant
+from adversaries.profile_names import find_profile
+from adversaries.referee import Claim
+from adversaries.results import Result, Verdict
+from aqds.profiles import Profile
+from proofs import key_theorems
+from proofs.explorer.report import search_result
+from proofs.explorer.search import explore
+from proofs.theorem import Prover
+
+_TRIALS = 300  # a mutant loses in a fifth of its trials or more, far above any bound used here
+
+
+def hunt(mutant: Mutant, seed: int = 0) -> Result:
+    base = find_profile(mutant.base)
+    catches = [_catch(name, mutant, base, mutant.apply(base), seed) for name in mutant.caught_by]
+    missed = [catch for catch in catches if catch.verdict != Verdict.VIOLATED]
+    detail = f"caught by {', '.join(mutant.caught_by)}"
+    if missed:
+        detail = f"survives {missed[0].id}: {missed[0].detail}"
+    return replace(
+        (missed or catches)[0],
+        id=f"mutant/{mutant.name}",
+        kind="mutant",
+        expected=Verdict.VIOLATED,
+        summary=mutant.summary,
+        detail=detail,
+        scope=None,
+        assumes=None,
+    )
+
+
+def _catch(name: str, mutant: Mutant, base: Profile, mutated: Profile, seed: int) -> Result:
+    """The audit runs proofs and the search on the base anyway; an attack's control is run here."""
+    if name == "search":
+        found = explore(mutated, receivers=2, lies=1, stop_at_first=True)
+        trace = found.traces[0] if found.traces else None
+        return search_result(found, "any", trace.claim if trace else Claim.NO_FORGERY, trace, True)
+    if name in ATTACKS:
+        caught = measure(name, mutated, trials=_TRIALS, seed=seed, options=mutant.options)
+        if measure(name, base, seed=seed, options=mutant.options).verdict != Verdict.HOLDS:
+            detail = f"it does not hold on {base.name} either"
+            return replace(caught, verdict=Verdict.INCONCLUSIVE, detail=detail)
+        return caught
+    theorem = next(theorem for theorem in key_theorems.THEOREMS if theorem.id == name)
+    prover, sizes = Prover(theorem), theorem.sizes[:1]
+    return prover.result(prover.check(mutated, sizes[0]), sizes, mutated.name, Verdict.VIOLATED)

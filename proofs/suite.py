@@ -1,0 +1,78 @@
+"""What `aqds prove` and the audit run, as tasks that workers can share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from adversaries.mutants import MUTANTS
+from adversaries.results import Result
+from aqds.errors import InputError
+from aqds.profiles import HARDENED, PAPER, Profile
+from aqds.rules import Rule
+from proofs import exhaustive, hash_theorems, key_theorems
+from proofs.explorer.report import search_results
+from proofs.mutation import hunt
+from proofs.theorem import Prover, Query, Theorem
+
+THEOREMS = [*key_theorems.THEOREMS, *hash_theorems.THEOREMS]
+QUICK_SEARCHES = [(2, 2)]
+FULL_SEARCHES = [(2, 3), (3, 1)]
+"""(receivers, made-up values)."""
+
+
+class Output(NamedTuple):
+    results: list[Result]
+    queries: tuple[Query, ...] = ()
+
+
+def proof_tasks(
+    quick: bool = False,
+    only: str | None = None,
+    profile: Profile | None = None,
+    keep_queries: bool = False,
+) -> list[Callable[[], Output]]:
+    """`only` keeps the ids that start with it. `profile` replaces `paper` and `hardened`."""
+    named: list[tuple[str, Callable[[], Output]]] = []
+    for theorem in THEOREMS if profile is None else _theorems_about(profile):
+        named.append((theorem.id, partial(_prove, theorem, profile, quick, keep_queries)))
+    if profile is None:
+        named += [(check.id, partial(_exhaust, check, quick)) for check in exhaustive.CHECKS]
+    for receivers, lies in QUICK_SEARCHES if quick else FULL_SEARCHES:
+        for subject in [PAPER, HARDENED] if profile is None else [profile]:
+            named.append(("search", partial(_search, subject, receivers, lies)))
+    if profile is None and not quick:
+        timing = [name for name, mutant in MUTANTS.items() if "search" in mutant.caught_by]
+        named += [(f"mutant/{name}", partial(_hunt, name)) for name in timing]
+    tasks = [task for name, task in named if name.startswith(only or "")]
+    if not tasks:
+        raise InputError(f"no proof's id starts with {only!r}; try proof, exhaustive or search")
+    return tasks
+
+
+def _theorems_about(profile: Profile) -> list[Theorem]:
+    steerable = Rule.SIGNER_KEYS not in profile.rules
+    other_case = "proof/false-key-ignored" if steerable else "proof/false-key-shifts"
+    by_id = {theorem.id: theorem for theorem in key_theorems.THEOREMS if theorem.id != other_case}
+    return list(by_id.values())
+
+
+def _prove(theorem: Theorem, profile: Profile | None, quick: bool, keep_queries: bool) -> Output:
+    prover = Prover(theorem if profile is None else replace(theorem, subject=profile), keep_queries)
+    result = prover.prove(quick)
+    if profile is not None:
+        result = replace(result, reproduce=prover.command(profile.name))
+    return Output([result], tuple(prover.queries))
+
+
+def _exhaust(check: exhaustive.Check, quick: bool) -> Output:
+    return Output([check.run(quick)])
+
+
+def _search(profile: Profile, receivers: int, lies: int) -> Output:
+    return Output(search_results(profile, receivers, lies))
+
+
+def _hunt(name: str) -> Output:
+    mutant = MUTANTS[name]
+    return Output([hunt(replace(mutant, caught_by=("search",)))])
