@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from adversaries import batch_kernel
-from adversaries.experiment import KEPT_WINS, Experiment, Pins, Tally
+from adversaries.experiment import KEPT_WINS, TABLE_MAX_N, Experiment, Pins, Tally
 from aqds.kernels import word
 from aqds.kernels.bigint import to_words, word_count
 from aqds.kernels.jit import Words
@@ -13,7 +13,6 @@ from aqds.message import Message
 from aqds.polynomials import field_polynomial
 from aqds.rules import Rule
 
-_TABLE_MAX_N = 16  # 1 MiB; beyond the cache, computing R is as fast as looking it up
 _NOTHING = np.zeros(0, np.uint64)
 
 # Every rule is listed, so a new one cannot be ignored by accident. The zeros do not change whether
@@ -32,7 +31,7 @@ _CHECKS = {
 
 @cache
 def _table(n: int) -> Words:
-    return word.minimal_table(field_polynomial(n) ^ 1 << n, n) if n <= _TABLE_MAX_N else _NOTHING
+    return word.minimal_table(field_polynomial(n) ^ 1 << n, n) if n <= TABLE_MAX_N else _NOTHING
 
 
 def run_batch(

@@ -118,7 +118,8 @@ def run_trials(
             tag_pad, taps_pad = tag_pad ^ key_shift[0], taps_pad ^ key_shift[1]
             state ^= key_shift[2]
 
-        won, end = False, 0
+        won = False
+        end: Word = 0
         for at in range(0, len(forgeries), FORGERY_FIELDS):
             length, seen = np.int64(forgeries[at]), forgeries[at + 3] - ONE
             offset, end = end, end + (length + 63) // 64
@@ -135,7 +136,7 @@ def run_trials(
             opened = opened_taps << 64 - n
             opened_inverse = inverse if opened == modulus else reciprocal(opened)
             residue = changes = ZERO
-            kept = ALL_ONES >> (-length & 63)
+            kept: Word = ALL_ONES >> (-length & 63)
             for i in range(end - offset - 1, -1, -1):
                 signed_word = message[i] if i < size else ZERO
                 sent_word = (signed_word & seen ^ message_masks[offset + i]) & kept

@@ -1,4 +1,4 @@
-"""An attack at one setting and seed, and the protocol engine, which plays it through the parties."""
+"""An attack at one setting and seed, and the protocol engine: the real parties."""
 
 import shlex
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ from aqds.keys import Key
 from aqds.randomness import require_seed
 
 BATCH_MAX_N = 64
+TABLE_MAX_N = 16  # the batch engine looks R up in a table of 1 MiB; above this it computes R
 ENGINES = ("protocol", "batch")
 KEPT_WINS = 16
 
@@ -78,11 +79,18 @@ class Experiment:
 
     @property
     def words_per_trial(self) -> int:
-        """The 64-bit words of key and message in one trial: a measure of its cost."""
+        """The 64-bit words of key and message in one trial."""
         forgeries = self.plan.forgeries if self.plan else (Forgery(),)
         m = self.setting.m
         forged = sum(4 + forgery.bits(m) // 64 for forgery in forgeries)
         return 3 * self.setting.receivers + m // 64 + forged
+
+    @property
+    def cost(self) -> int:
+        """A trial's rough cost, in batch-engine words: for sizing chunks and telling time left."""
+        if self.engine == "protocol":
+            return 2048 * self.words_per_trial
+        return self.words_per_trial + (2 * self.setting.n if self.setting.n > TABLE_MAX_N else 0)
 
     @cached_property
     def bound(self) -> Fraction:

@@ -24,6 +24,8 @@ class Game:
     the scenario returns, the round is played to its end and the referee judges it.
     """
 
+    _signed: Pair | None
+
     def __init__(
         self,
         profile: Profile,
@@ -125,7 +127,7 @@ class Game:
         self._round = Round(self.profile, KeySet(self.n, keys), spent)
         self._puppets: dict[Address, Puppet] = {}
         self._delayed: set[Address] = set()
-        self._signed: Pair | None = None
+        self._signed = None
 
     def _draw_polynomial(self) -> int:
         scheme = self.profile.scheme

@@ -24,7 +24,8 @@ from adversaries.workers import Workers
 from aqds.limits import require_range
 from aqds.profiles import Profile
 
-_CHUNK_WORDS = {"batch": 1 << 25, "protocol": 1 << 14}  # each well under a second
+_CHUNK_COST = 1 << 26  # well under a second
+_CROSS_CHECKED_WORDS = 1 << 14
 _CROSS_CHECKED_TRIALS = 32
 _IMPOSSIBLE = 1e-9
 
@@ -64,10 +65,7 @@ def measure(
 def chunks(
     experiment: Experiment, start: int, stop: int, workers: int
 ) -> Iterator[Callable[[], Tally]]:
-    cost = experiment.words_per_trial
-    if experiment.engine == "batch" and experiment.setting.n > 16:
-        cost += 4 * experiment.setting.n  # R is computed there, not looked up
-    size = max(1, min(_CHUNK_WORDS[experiment.engine] // cost, -(-(stop - start) // workers)))
+    size = max(1, min(_CHUNK_COST // experiment.cost, -(-(stop - start) // workers)))
     for first in range(start, stop, size):
         yield partial(experiment.run, first, min(stop, first + size))
 
@@ -146,7 +144,7 @@ def _cross_check(experiment: Experiment, tally: Tally) -> tuple[bool, str]:
     """Replay the first trials and the first wins through the real parties."""
     from adversaries.batch import run_batch
 
-    affordable = max(1, _CHUNK_WORDS["protocol"] // experiment.words_per_trial)
+    affordable = max(1, _CROSS_CHECKED_WORDS // experiment.words_per_trial)
     count = min(tally.trials, _CROSS_CHECKED_TRIALS, affordable)
     wins = {*run_batch(experiment, 0, count, keep=count).first_wins, *tally.first_wins[:affordable]}
     sample = sorted(wins.union(range(count)))

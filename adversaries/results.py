@@ -1,7 +1,7 @@
 """The one record that every claim ends as. Terminal, JSON, JUnit and HTML are views of it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from typing import Any
 
@@ -23,7 +23,7 @@ class Evidence(StrEnum):
 class Result:
     id: str
     kind: str
-    """attack, mutant, optimum, proof, exhaustive or search."""
+    """attack, rule, optimum, curve, proof, exhaustive, search or mutant."""
     profile: str
     claim: str
     evidence: Evidence
@@ -52,13 +52,16 @@ class Result:
         decided = self.verdict in (Verdict.HOLDS, Verdict.VIOLATED)
         return decided and self.expected in (None, self.verdict)
 
+    def expecting(self, verdict: Verdict | None) -> "Result":
+        return replace(self, expected=verdict)
+
     def to_json(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
     @staticmethod
     def from_json(record: Mapping[str, Any]) -> "Result":
         expected, interval = record["expected"], record["interval"]
-        typed = {
+        typed: dict[str, Any] = {
             "evidence": Evidence(record["evidence"]),
             "verdict": Verdict(record["verdict"]),
             "expected": expected and Verdict(expected),

@@ -113,7 +113,7 @@ def read_rounds(
 
 
 def feed(played: Round, corrupt: Collection[Address], steps: Iterable[Envelope]) -> None:
-    """Give the steps to the parties, refusing any that the attacker could not have brought about."""
+    """Give the steps to the parties, refusing any that the attacker could not have caused."""
     if ARBITRATOR in corrupt or CLOCK in corrupt:
         raise ReplayError("the arbitrator and its clock cannot be corrupt")
     for address in corrupt:

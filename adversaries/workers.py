@@ -67,7 +67,7 @@ class Workers:
             self._client.close()
 
     def map(self, tasks: Iterable[Callable[[], T]], ahead: int = 4) -> Iterator[T]:
-        """Only `ahead` tasks for each worker are pending, so memory does not grow with their number."""
+        """Only `ahead` tasks a worker are pending, so memory does not grow with their number."""
         if self._pool is None and self._client is None:
             yield from (task() for task in tasks)
             return

@@ -18,7 +18,7 @@ RULE_SUMMARIES = {
     Rule.REGISTERED_LENGTH: "the signer tells the arbitrator m; any other length is rejected",
     Rule.REGISTERED_SIGNATURE: "the signer tells the arbitrator S; any other signature is rejected",
     Rule.SIGNER_KEYS: "the arbitrator takes every receiver's key from the signer",
-    Rule.ONE_MESSAGE: "the arbitrator checks all pairs before release; two valid ones void the round",
+    Rule.ONE_MESSAGE: "all pairs are checked before the release; two valid ones void the round",
     Rule.KEYLESS_LATE_CHECK: "a late check compares the pair, and not the receiver's key",
     Rule.KEY_LEDGER: "the arbitrator voids a round under a key that it has used before",
     Rule.K_TRIES: "the stated bound, and so n, allow for one forgery from each of k receivers",

@@ -89,7 +89,7 @@ def zero_tag(scheme: Scheme, max_n: int, max_m: int) -> str | None:
 def closed_forms(
     formula: Callable[..., Fraction], max_n: int, max_m: int, max_k: int
 ) -> str | None:
-    """The colluders' rate by signing and verifying, by galois and by the closed form are equal."""
+    """Signing and verifying, galois and the closed form give the colluders the same rate."""
     attack = ATTACKS["colluding-receivers"]
     for n, m, k in product(range(MIN_N, max_n + 1), range(1, max_m + 1), range(1, max_k + 1)):
         experiment = Experiment(attack, attack.setting(PAPER, n, m, k), seed=0)
@@ -107,9 +107,9 @@ def closed_forms(
 def single_forger_bound(rate: Callable[[int, int], Fraction], max_n: int) -> str | None:
     """In exact arithmetic, the product forger's rate is at most m/2^(n-1), for every m.
 
-    The rate depends on m through t = floor((m-1)/n) alone, so it is nearest the bound at m = tn + 1.
-    There both are linear in t until t = I(n), after which the rate stays at 1 and the bound grows.
-    So the two ends decide.
+    The rate depends on m through t = floor((m-1)/n) alone, so it is nearest the bound at
+    m = tn + 1. There both are linear in t until t = I(n), after which the rate stays at 1 and the
+    bound grows. So the two ends decide.
     """
     for n in range(MIN_N, max_n + 1):
         for m in (1, count_irreducibles(n) * n + 1):

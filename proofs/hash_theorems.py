@@ -84,15 +84,17 @@ def _sums_from_one(taps: Any, state: Any, message: list[Any], n: int) -> Any:
     return lfsr.defined_hash(taps, state, [0, *message[1:]], n)
 
 
-_WIDTHS = [{"n": n} for n in (64, 38, 48, 49, 58, 128, MAX_N)]
+_WIDTHS = [{"n": n} for n in (MAX_N, 38, 48, 49, 58, 64, 128)]
+
+
+def _theorem(statement: Any, subject: Any, twin: Any, sizes: Any = _WIDTHS) -> Theorem:
+    return Theorem(statement, "hash", subject, twin, sizes)
+
 
 THEOREMS = [
-    Theorem(f"proof/{statement.__name__.replace('_', '-')}", "hash", statement, *rest)
-    for statement, *rest in [
-        (lfsr_recurrence, lfsr.absorb, _parity_of_32_bits, _WIDTHS),
-        (linear_in_state, lfsr.absorb, _feedback_ors, _WIDTHS),
-        (linear_in_message, lfsr.absorb, _tag_ors, _WIDTHS),
-        (trailing_zeros, lfsr.absorb, _inverts_bits, _WIDTHS),
-        (hash_unrolled, lfsr.defined_hash, _sums_from_one, [{"n": 4, "m": 8}]),
-    ]
+    _theorem(lfsr_recurrence, lfsr.absorb, _parity_of_32_bits),
+    _theorem(linear_in_state, lfsr.absorb, _feedback_ors),
+    _theorem(linear_in_message, lfsr.absorb, _tag_ors),
+    _theorem(trailing_zeros, lfsr.absorb, _inverts_bits),
+    _theorem(hash_unrolled, lfsr.defined_hash, _sums_from_one, [{"n": 4, "m": 8}]),
 ]

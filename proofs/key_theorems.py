@@ -128,8 +128,8 @@ def pad_round_trip(v: Values, profile: Profile, n: int) -> Any:
 def key_secrecy(v: Values, profile: Profile, n: int, k: int) -> Any:
     """Two arbitrator keys put the same keys on the wire and give different combined keys.
 
-    So whatever the receivers and the late-key reply reveal, each combined key comes from exactly one
-    arbitrator key.
+    So whatever the receivers and the late-key reply reveal, each combined key comes from exactly
+    one arbitrator key.
     """
     (own, *shared), other = link_keys(v, n, k), any_key(v, "other", n)
     v.assume(differ(own, other))
@@ -219,8 +219,7 @@ _WIDTHS = [{"n": n} for n in (MAX_N, 8, 38, 48, 49, 58, 64, 128)]
 
 def _theorem(statement: Any, claim: str, subject: Profile, twin: Any, sizes: Any) -> Theorem:
     twin = find_profile(f"{subject.name}+{twin}") if isinstance(twin, str) else twin
-    name = statement.__name__.replace("_", "-")
-    return Theorem(f"proof/{name}", claim, statement, subject, twin, sizes)
+    return Theorem(statement, claim, subject, twin, sizes)
 
 
 def _on_both(statement: Any, claim: str, twin: str, sizes: Any) -> list[Theorem]:
@@ -233,7 +232,7 @@ THEOREMS = [
     _theorem(
         key_order, "key-agreement", PAPER, PAPER.replacing("twin", scheme=_OrderMatters()), _WIDTHS
     ),
-    _theorem(key_agreement, "key-agreement", PAPER, "late-keys-skipped", _PAPER_SIZES),
+    _theorem(key_agreement, "key-agreement", PAPER, "last-key-dropped", _PAPER_SIZES),
     _theorem(key_agreement, "key-agreement", HARDENED, "last-key-dropped", _PAPER_SIZES[:3]),
     _theorem(arrival_order, "key-agreement", PAPER, "last-key-dropped", [{"n": 58, "k": 4}]),
     _theorem(pad_round_trip, "decryption", PAPER, "digest-halves-swapped", _WIDTHS),

@@ -17,15 +17,18 @@ _REPLAY_ATTEMPTS = 8
 
 @dataclass(frozen=True)
 class Theorem:
-    id: str
-    claim: str
     statement: Callable[..., Any]
     """(values, subject, **size) -> the condition that must hold. It calls the shipped code."""
+    claim: str
     subject: Any
     twin: Any
     """A broken subject, for which the statement must be refuted."""
     sizes: Sequence[Size]
     """The first is the one that a quick run checks."""
+
+    @property
+    def id(self) -> str:
+        return "proof/" + self.statement.__name__.replace("_", "-")
 
     @property
     def profile(self) -> str:

@@ -33,7 +33,7 @@ def _multiply_lanes(builder: Any, block: Any, factor: Any, odd: int) -> Any:
     """The even or the odd words of a block times `factor`, in pieces of the CPU's width."""
     width = CLMUL_WIDTH // 64
     name = "llvm.x86.pclmulqdq" + (f".{CLMUL_WIDTH}" if CLMUL_WIDTH > 128 else "")
-    factors = _pick(builder, *[builder.insert_element(_EMPTY, factor, I32(0))] * 2, [0] * width)
+    factors = _pick(builder, builder.insert_element(_EMPTY, factor, I32(0)), _EMPTY, [0] * width)
     pieces = [
         call_llvm(
             builder, name, _pick(builder, block, block, range(i, i + width)), factors, I8(odd)

@@ -18,7 +18,7 @@ class KeyBudget:
     authenticated_bits: int
     """Payload on the authenticated channels, with every receiver on time."""
     authenticated_messages: int
-    """Each costs further key to authenticate, which `total_key_bits` leaves out, as the paper does."""
+    """Each costs key to authenticate. `total_key_bits` leaves that out, as the paper does."""
 
 
 def key_budget(

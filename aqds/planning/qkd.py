@@ -98,7 +98,7 @@ class QkdModel:
         """The brightness with the highest key rate, or None if none gives key."""
 
         def merit(decades: float) -> tuple[float, float]:
-            # Where no grid point gives key, the error rate still leads to the narrow range that may.
+            # Where no grid point gives key, the error rate leads to the narrow range that may.
             model = replace(self, brightness=10**decades)
             return model.key_rate(distance_km), -model.error_rate(distance_km)
 

@@ -34,7 +34,7 @@ def search_results(profile: Profile | str, receivers: int, lies: int) -> list[Re
         trace = next((trace for trace in found.traces if trace.claim == claim), None)
         results.append(search_result(found, claim, claim, trace, claim in breakable))
     for name, (claim, means, lies_needed) in _NAMED_BREAKS.items():
-        trace = next((t for t in found.traces if (t.claim, t.means) == (claim, means)), None)
+        trace = next((t for t in found.traces if t.claim == claim and t.means == means), None)
         if claim in breakable and lies >= lies_needed:
             results.append(search_result(found, name, claim, trace, True))
     return results

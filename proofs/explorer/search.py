@@ -64,7 +64,7 @@ def explore(
 
 
 def _corruptions(receivers: int) -> Iterator[frozenset[Address]]:
-    """Up to renaming receivers. A party corrupted late is one corrupt all along that played fair."""
+    """Up to renaming. A party corrupted late is one corrupt all along that played fair."""
     for count in range(receivers + 1):
         yield frozenset(range(1, count + 1))
         if count < receivers:  # else nobody is left to protect

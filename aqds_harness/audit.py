@@ -1,0 +1,95 @@
+"""The audit: every attack, proof, mutant, plot and number of the paper, in one record."""
+
+import importlib
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from adversaries.catalogue import ATTACKS
+from adversaries.measurement import measure
+from adversaries.mutants import MUTANTS
+from adversaries.optimum import optimum
+from adversaries.results import Evidence, Result, Verdict
+from adversaries.workers import Workers
+from aqds import HARDENED, PAPER, Rule
+from aqds.randomness import require_seed
+from aqds_harness.curves import curve_tasks
+from aqds_harness.record import AUDIT_FORMAT, Record
+from aqds_harness.reproduction import paper_figures, paper_numbers
+from aqds_harness.terminal import progress
+from proofs.mutation import hunt
+from proofs.suite import proof_tasks
+
+LESS_ONE_RULE = {rule: HARDENED.without(rule) for rule in Rule if rule in HARDENED.rules}
+MATRIX_PROFILES = (PAPER, HARDENED, *LESS_ONE_RULE.values())
+_OPTIMA = {
+    "paper": Verdict.VIOLATED,
+    "paper+irreducible-check": Verdict.HOLDS,
+    "hardened": Verdict.HOLDS,
+}
+
+
+def _matrix_row(attack: str, seed: int) -> list[Result]:
+    return [measure(attack, profile, seed=seed) for profile in MATRIX_PROFILES]
+
+
+def _optimum(profile: str) -> list[Result]:
+    return [optimum(profile, n=6, m=8).expecting(_OPTIMA[profile])]
+
+
+def _hunt(mutant: str, seed: int) -> list[Result]:
+    return [hunt(MUTANTS[mutant], seed)]
+
+
+def rule_results(matrix: list[Result]) -> list[Result]:
+    """A rule earns its place only if taking it away lets some attack through."""
+    results = []
+    for rule, profile in LESS_ONE_RULE.items():
+        row = [result for result in matrix if result.profile == profile.name]
+        opened = [result for result in row if result.verdict == Verdict.VIOLATED]
+        results.append(
+            Result(
+                id=f"rule/{rule}",
+                kind="rule",
+                profile=profile.name,
+                claim="every claim",
+                evidence=Evidence.SAMPLED,
+                verdict=Verdict.VIOLATED if opened else Verdict.HOLDS,
+                expected=Verdict.VIOLATED,
+                parameters={"opens": [result.id for result in opened]},
+                reproduce=(opened or row)[0].reproduce,
+                detail=f"without it: {', '.join(r.id for r in opened) or 'nothing opens'}",
+            )
+        )
+    return results
+
+
+def run_audit(seed: int, workers: int) -> Record:
+    require_seed(seed)
+    # The searches are the slowest tasks. They go early, so that no worker waits on them at the end.
+    stages: dict[str, list[Callable[[], Any]]] = {
+        "matrix": [partial(_matrix_row, name, seed) for name in ATTACKS],
+        "proofs": [*reversed(proof_tasks(quick=True))],
+        "curves": [*curve_tasks(seed)],
+        "optima": [partial(_optimum, profile) for profile in _OPTIMA],
+        "mutants": [partial(_hunt, name, seed) for name in MUTANTS],
+    }
+    queue = [(stage, task) for stage, tasks in stages.items() for task in tasks]
+    done: dict[str, list[Any]] = {stage: [] for stage in stages}
+    with Workers(workers) as pool, progress("audit", len(queue)) as advance:
+        importlib.import_module("aqds.kernels.bigint")  # compile once, not once in each worker
+        outputs = pool.map((task for _, task in queue), ahead=len(queue))
+        for (stage, _), output in zip(queue, outputs, strict=True):
+            done[stage].append(output)
+            advance(1)
+    matrix = [result for row in done["matrix"] for result in row]
+    results = [
+        *matrix,
+        *rule_results(matrix),
+        *(result for found in done["optima"] for result in found),
+        *(check for _, check in done["curves"]),
+        *(result for output in reversed(done["proofs"]) for result in output.results),
+        *(result for found in done["mutants"] for result in found),
+    ]
+    figures = [*(figure for figure, _ in done["curves"]), *paper_figures()]
+    return Record(AUDIT_FORMAT, seed, results, figures, paper_numbers())

@@ -1,0 +1,1 @@
+"""Checks of outside implementations, through the adapter protocol, and the test vectors."""

@@ -1,0 +1,160 @@
+"""Commands about single attacks."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from adversaries import ATTACKS, ReplayError, Result, Verdict, measure
+from adversaries import witness as witnesses
+from adversaries.mutants import MUTANTS
+from aqds import HARDENED
+from aqds.rules import RULE_SUMMARIES
+from aqds_harness.cli import options as o
+from aqds_harness.files import read_document, require_replaceable, write_document
+from aqds_harness.scripts import as_referenced, resolve_attack, resolve_profile
+from aqds_harness.terminal import Terminal, progress
+from aqds_harness.text import account_of
+
+WitnessFile = Annotated[
+    Path | None, typer.Option(help="Save a winning trial here, for aqds replay.")
+]
+Expect = Annotated[Verdict | None, typer.Option(help="Exit 1 if the verdict is another.")]
+
+
+def _check_witness_path(path: Path | None) -> None:
+    if path is not None:
+        require_replaceable(path, witnesses.FORMAT, witnesses.VERSION)
+
+
+def _finish(
+    terminal: Terminal, result: Result, path: Path | None, expect: Verdict | None, **fields: Any
+) -> int:
+    lines = account_of(result)
+    if path is not None and result.witness:
+        write_document(path, result.witness)
+    if path is not None:
+        lines.append(f"witness   {path if result.witness else 'none: no trial won'}")
+    if surprised := expect not in (None, result.verdict):
+        lines.append(f"UNEXPECTED: expected {expect}")
+    terminal.show(result.expecting(expect or result.expected).to_json() | fields, lines)
+    return int(surprised)
+
+
+def attack(
+    name: Annotated[str, typer.Argument(help="From aqds list, or FILE.py[:NAME].")],
+    profile: o.ProfileName = "paper",
+    n: o.N = None,
+    m: o.M = None,
+    receivers: o.Receivers = None,
+    trials: o.Trials = None,
+    seed: o.Seed = 0,
+    option: o.AttackOptions = None,
+    engine: o.Engine = None,
+    workers: Annotated[int, typer.Option(help="Local processes.")] = 1,
+    expect: Expect = None,
+    witness: WitnessFile = None,
+    as_json: o.Json = False,
+) -> int:
+    """Measure one attack's success rate against the bound. Sizes default to the attack's own."""
+    terminal = Terminal(as_json)
+    chosen = resolve_attack(name)
+    _check_witness_path(witness)
+    with progress("trials", chosen.trials if trials is None else trials) as advance:
+        result = measure(
+            chosen,
+            resolve_profile(profile),
+            n=n,
+            m=m,
+            receivers=receivers,
+            trials=trials,
+            seed=seed,
+            options=o.attack_options(option),
+            engine=engine,
+            workers=workers,
+            progress=advance,
+        )
+    return _finish(terminal, as_referenced(result, profile, name), witness, expect)
+
+
+def optimum(
+    profile: o.ProfileName = "paper",
+    n: Annotated[int, typer.Option("--n", help="Tag length in bits.")] = 6,
+    m: Annotated[int, typer.Option("--m", help="Message length in bits.")] = 8,
+    expect: Expect = None,
+    witness: WitnessFile = None,
+    as_json: o.Json = False,
+) -> int:
+    """Find the best possible single forgery at tiny sizes, by trying them all."""
+    from adversaries.optimum import optimum as search
+
+    terminal = Terminal(as_json)
+    _check_witness_path(witness)
+    result = as_referenced(search(resolve_profile(profile), n, m), profile)
+    return _finish(terminal, result, witness, expect, rate=result.fraction)
+
+
+def replay(
+    file: Annotated[Path, typer.Argument(help="A witness, from --witness or the audit.")],
+    profile: Annotated[str | None, typer.Option(help="In place of the one that it names.")] = None,
+    as_json: o.Json = False,
+) -> int:
+    """Run a witness through fresh parties and print it. Exit 1 if it no longer wins."""
+    terminal = Terminal(as_json)
+    saved = read_document(file, {witnesses.FORMAT: witnesses.VERSION})
+    lines: list[str] = []
+    try:
+        rounds, claims = witnesses.replay(saved, resolve_profile(profile) if profile else None)
+    except ReplayError as error:
+        rounds, claims, lines = [], set(), [f"the trace does not apply: {error}"]
+    for number, played in enumerate(rounds, start=1):
+        lines += [f"round {number}", *(f"  {line}" for line in played.transcript().split("\n"))]
+    broken = sorted(map(str, claims))
+    reproduced = bool(broken) and broken == saved.get("broken")
+    document = {"reproduced": reproduced, "broken": broken, "transcript": lines}
+    outcome = "as recorded" if reproduced else "NOT as recorded"
+    terminal.show(document, [*lines, f"breaks {', '.join(broken) or 'nothing'}, {outcome}"])
+    return int(not reproduced)
+
+
+def list_all(as_json: o.Json = False) -> int:
+    """List the attacks with their options, the rules and the mutants."""
+    attacks = [
+        {
+            "name": a.name,
+            "summary": a.summary,
+            "claim": a.claim,
+            "scope": a.scope,
+            "assumes": a.assumes,
+            "stopped_by": a.stopped_by,
+            "defaults": {"n": a.n, "m": a.m, "receivers": a.receivers, "trials": a.trials},
+            "options": {name: vars(option) for name, option in a.options.items()},
+        }
+        for a in ATTACKS.values()
+    ]
+    rules = [
+        {"name": rule, "summary": summary, "in_hardened": rule in HARDENED.rules}
+        for rule, summary in RULE_SUMMARIES.items()
+    ]
+    mutants = [
+        {"name": m.name, "summary": m.summary, "base": m.base, "caught_by": m.caught_by}
+        for m in MUTANTS.values()
+    ]
+    lines = ["Attacks"]
+    for a in ATTACKS.values():
+        lines += [f"  {a.name} ({a.claim}, {a.scope})", f"      {a.summary}"]
+        for name, option in a.options.items():
+            choices = f": {', '.join(option.choices)}" if option.choices else ""
+            lines.append(f"      --option {name}={option.default}  {option.help}{choices}")
+    lines += ["", "Rules (* is in hardened), as in --profile paper+RULE or hardened-RULE"]
+    lines += [f"{' *'[r in HARDENED.rules]} {r:<25}{text}" for r, text in RULE_SUMMARIES.items()]
+    lines += ["", "Mutants, as in --profile paper+MUTANT"]
+    lines += [f"  {m.name:<25}{m.summary}" for m in MUTANTS.values()]
+    document = {
+        "attacks": attacks,
+        "profiles": ["paper", "hardened"],
+        "rules": rules,
+        "mutants": mutants,
+    }
+    Terminal(as_json).show(document, lines)
+    return 0

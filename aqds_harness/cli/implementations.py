@@ -1,0 +1,63 @@
+"""Commands for people who implement the scheme."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aqds_harness.check.adapter import AdapterError
+from aqds_harness.check.findings import Findings
+from aqds_harness.cli import options as o
+from aqds_harness.files import write_document
+from aqds_harness.terminal import Terminal
+
+
+def check(
+    command: Annotated[list[str], typer.Argument(metavar="-- COMMAND...", help="The adapter.")],
+    vectors: Annotated[Path | None, typer.Option(help="Run this vectors file instead.")] = None,
+    seed: o.Seed = 0,
+    timeout: Annotated[float, typer.Option(help="Seconds allowed for one reply.")] = 10,
+    time_limit: Annotated[float, typer.Option(help="Seconds allowed in all.")] = 300,
+    as_json: o.Json = False,
+) -> int:
+    """Test and attack an outside implementation through its adapter."""
+    from aqds_harness.check.runner import check as run_check
+    from aqds_harness.check.vectors import read_vectors
+
+    terminal = Terminal(as_json)
+    fixed_cases = read_vectors(vectors) if vectors else None
+    try:
+        found = run_check(command, seed, timeout, time_limit, fixed_cases)
+    except AdapterError as error:
+        broken = Findings(untested=["everything: the adapter broke the protocol"])
+        broken.fail("adapter-error", str(error))
+        terminal.show(broken.to_json(), [])
+        raise
+    lines = [f"convention  {found.convention or 'none fits'}"]
+    lines += [f"tested      {line}" for line in found.tested]
+    lines += [f"not tested  {line}" for line in found.untested]
+    lines += [f"FAILED      {failure['id']}: {failure['reason']}" for failure in found.failures]
+    terminal.show(found.to_json(), [*lines, "passed" if found.passed else "did not pass"])
+    return int(not found.passed)
+
+
+def vectors(
+    out: Annotated[Path | None, typer.Option(help="Write to this file, not to stdout.")] = None,
+    schema: Annotated[bool, typer.Option("--schema", help="Print their JSON Schema.")] = False,
+    seed: o.Seed = 0,
+    as_json: o.Json = False,
+) -> int:
+    """Write test vectors: valid and invalid cases, each naming the bug that it is for."""
+    from aqds_harness.check.vectors import SCHEMA_PATH, make_vectors
+
+    if schema and out:
+        raise typer.BadParameter("--schema prints to stdout, so leave out --out")
+    document = json.loads(SCHEMA_PATH.read_text()) if schema else make_vectors(seed)
+    if out is None:
+        Terminal(as_json=True).show(document, [])
+        return 0
+    write_document(out, document)
+    count = document["numberOfTests"]
+    Terminal(as_json).show({"file": str(out), "numberOfTests": count}, [f"{count} vectors: {out}"])
+    return 0

@@ -1,0 +1,203 @@
+"""Commands about real files and real networks."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from aqds import HARDENED, PAPER, Message, Profile, collision_rate, run_round
+from aqds.bounds import exact_epsilon
+from aqds.errors import InputError
+from aqds.planning import Links, QkdModel, key_budget, message_bits, read_links
+from aqds.planning.links import EXAMPLES
+from aqds_harness.cli import options as o
+from aqds_harness.scripts import resolve_profile
+from aqds_harness.terminal import Terminal
+
+_MODEL_FIELDS = {item.name.replace("_", "-"): item for item in fields(QkdModel)}
+_MODEL_HELP = "Set a QKD parameter: " + "; ".join(
+    f"{name}{'' if item.default is None else f'={item.default:g}'} ({item.metadata['meaning']})"
+    for name, item in _MODEL_FIELDS.items()
+)
+
+
+def sign_file(
+    file: Annotated[Path, typer.Argument(help="Any file, of any size.")],
+    receivers: Annotated[int, typer.Option(help="1 to 10,000.")] = 3,
+    epsilon: o.Epsilon = "1e-10",
+    late: Annotated[str, typer.Option(metavar="I,J", help="Late receivers, counted from 1.")] = "",
+    profile: o.ProfileName = "hardened",
+    seed: Annotated[int | None, typer.Option(help="Repeatable keys, for experiments.")] = None,
+    transcript: Annotated[bool, typer.Option("--transcript", help="Show every event.")] = False,
+    as_json: o.Json = False,
+) -> int:
+    """Sign a file in one honest round, and show each party's verdict and the key spent."""
+    terminal = Terminal(as_json)
+    try:
+        held = {int(item) for item in late.split(",") if item.strip()}
+    except ValueError:
+        raise InputError(f"--late takes receivers' numbers, such as 1,3, not {late!r}") from None
+    message, chosen = Message.from_file(file), resolve_profile(profile)
+    done = run_round(message, receivers, profile=chosen, epsilon=epsilon, late=held, seed=seed)
+    verdicts: list[dict[str, Any]] = []
+    for i in range(1, receivers + 1):
+        decision = done.decisions.get(i)
+        verdicts.append(
+            {
+                "receiver": i,
+                "accepted": bool(decision and decision.accepted),
+                "late": i in held,
+                "confirmed": done.confirmed.get(i, False),
+                "reason": decision.reason if decision else "it got no answer",
+            }
+        )
+    bound = float(chosen.forgery_bound(done.n, message.bits, receivers))
+    steps = done.transcript().split("\n") if transcript else []
+    confirmed = sum(verdict["confirmed"] for verdict in verdicts)
+    lines = [
+        *steps,
+        f"signer: signed {file} ({message.bits // 8:,} bytes) under {chosen.name},"
+        f" n={done.n}, forgery bound {bound:.3g}",
+        *(
+            f"receiver {v['receiver']}{' (late)' if v['late'] else ''}:"
+            f" {'accepted' if v['accepted'] else 'REJECTED'}, {v['reason']}"
+            for v in verdicts
+        ),
+        f"arbitrator: confirmed {confirmed} of {receivers}",
+        f"key spent: {done.total_key_bits:,} bits, {3 * done.n} on each of {receivers + 1} links",
+    ]
+    document = {
+        "profile": chosen.name,
+        "n": done.n,
+        "m": message.bits,
+        "bound": bound,
+        "total_key_bits": done.total_key_bits,
+        "receivers": verdicts,
+        "transcript": steps if transcript else None,
+    }
+    terminal.show(document, lines)
+    return int(not all(verdict["accepted"] and verdict["confirmed"] for verdict in verdicts))
+
+
+def plan(
+    message_size: Annotated[str, typer.Option(help="With a unit: 8bit, 1KiB, 1MB.")],
+    receivers: Annotated[int | None, typer.Option(help="k; taken from --links if absent.")] = None,
+    epsilon: o.Epsilon = "1e-10",
+    profile: o.ProfileName = "paper",
+    distance_km: Annotated[float | None, typer.Option(help="The longest link's length.")] = None,
+    qkd: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help=_MODEL_HELP)] = None,
+    links: Annotated[
+        Path | None,
+        typer.Option(help="A table of link and key_bits; or laboratory or metropolitan."),
+    ] = None,
+    binary_prefixes: Annotated[
+        bool, typer.Option("--binary-prefixes", help="In --links, M is 2^20, not 10^6.")
+    ] = False,
+    as_json: o.Json = False,
+) -> int:
+    """Work out n, the key, and the time or the number of rounds, for both profiles."""
+    terminal = Terminal(as_json)
+    m, table = message_bits(message_size), _links(links, binary_prefixes) if links else None
+    if table and receivers not in (None, table.receivers):
+        raise InputError(
+            f"{links} has {table.receivers + 1} links, the arbitrator's and {table.receivers}"
+            f" receivers', but --receivers is {receivers}"
+        )
+    k = table.receivers if table else receivers
+    if k is None:
+        raise InputError("give --receivers or --links")
+    if qkd and distance_km is None:
+        raise InputError("--qkd needs --distance-km")
+    model, chosen = _model(qkd or []), resolve_profile(profile)
+
+    def figures(of: Profile) -> dict[str, Any]:
+        budget = key_budget(m, k, epsilon, of)
+        found = {"profile": of.name, **asdict(budget), "bound": float(budget.bound)}
+        found["collusion_rate"] = float(collision_rate(budget.n, m, k))
+        if distance_km is not None:
+            found["seconds"] = model.seconds(budget.key_bits_per_link, distance_km)
+        if table:
+            found["rounds"] = table.rounds(budget.key_bits_per_link)
+        return found
+
+    columns = {of.name: figures(of) for of in (chosen, PAPER, HARDENED)}
+    document = {**columns[chosen.name], "m": m, "receivers": k, "profiles": columns}
+    document["epsilon"] = float(exact_epsilon(epsilon))
+    if distance_km is not None:
+        document["qkd"] = {
+            "key_rate": model.key_rate(distance_km),
+            "error_rate": model.error_rate(distance_km),
+            "greatest_distance_km": model.greatest_distance_km(),
+            "best_brightness": model.best_brightness(distance_km),
+            "parameters": asdict(model),
+        }
+    if table:
+        document |= {"bottleneck": table.bottleneck, "links": table.key_bits, "notes": table.notes}
+    terminal.show(document, _plan_lines(document))
+    return 0
+
+
+def _links(path: Path, binary_prefixes: bool) -> Links:
+    shipped = EXAMPLES / f"{path}.csv"
+    is_shipped = len(path.parts) == 1 and not path.exists() and shipped.exists()
+    return read_links(shipped if is_shipped else path, binary_prefixes)
+
+
+def _model(given: list[str]) -> QkdModel:
+    values = {}
+    for item in given:
+        name, _, value = item.partition("=")
+        known = _MODEL_FIELDS.get(name.replace("_", "-"))
+        if known is None:
+            raise InputError(f"unknown QKD parameter {name!r}; they are {', '.join(_MODEL_FIELDS)}")
+        try:
+            values[known.name] = float(value)
+        except ValueError:
+            raise InputError(f"--qkd {name} needs a number, not {value!r}") from None
+    return QkdModel(**values)
+
+
+_PLAN_ROWS = {
+    "profile": "",
+    "n": "n",
+    "bound": "stated forgery bound",
+    "collusion_rate": "k colluders' exact rate",
+    "key_bits_per_link": "key bits a link",
+    "total_key_bits": "key bits in all",
+    "authenticated_bits": "authenticated bits",
+    "authenticated_messages": "authenticated messages",
+    "seconds": "seconds a signature",
+    "rounds": "rounds supported",
+}
+
+
+def _shown(value: Any) -> str:
+    if value is None:
+        return "no key"
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _plan_lines(plan: dict[str, Any]) -> Iterator[str]:
+    yield f"m={plan['m']} bits, k={plan['receivers']}, epsilon={plan['epsilon']:g}"
+    columns = plan["profiles"]
+    width = max(12, *map(len, columns)) + 2
+    for key, label in _PLAN_ROWS.items():
+        if key in plan:
+            yield f"{label:<24}" + "".join(f"{_shown(c[key]):>{width}}" for c in columns.values())
+    if link := plan.get("qkd"):
+        given = link["parameters"]
+        yield f"key rate (bits a second): {_shown(link['key_rate'] or None)}"
+        yield f"error rate: {link['error_rate']:.4f}"
+        yield f"greatest distance (km): {_shown(link['greatest_distance_km'])}"
+        yield f"best brightness here (pairs a second): {_shown(link['best_brightness'])}"
+        reading = "in total" if given["side_polarisation_error"] is None else "per side"
+        yield (
+            f"not in the paper, and taken as: q={given['sifting']:g},"
+            f" f={given['error_correction']:g}, source at {given['source_position']:g} of the link,"
+            f" polarisation error {reading}"
+        )
+    if "links" in plan:
+        yield f"bottleneck: {plan['bottleneck']}, with {plan['links'][plan['bottleneck']]} bits"
+        yield from plan["notes"]

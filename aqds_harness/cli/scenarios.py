@@ -1,0 +1,101 @@
+"""The run command: users' scenario scripts and profiles."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+from adversaries import ATTACKS, Attack, Result, measure
+from adversaries.experiment import Experiment
+from aqds.errors import InputError
+from aqds.profiles import Profile
+from aqds_harness.cli import options as o
+from aqds_harness.cli.audits import show_results
+from aqds_harness.scripts import Script, as_referenced, blame_script, load_script, resolve_profile
+from aqds_harness.terminal import Terminal, progress
+
+
+def run(
+    files: Annotated[list[str], typer.Argument(help="Python files with scenarios or profiles.")],
+    profile: Annotated[
+        list[str] | None, typer.Option(help="By default, those that each scenario expects.")
+    ] = None,
+    catalogue: Annotated[
+        bool,
+        typer.Option(
+            "--catalogue",
+            help="Run every built-in attack and the explorer on the files' profiles."
+            " Implied by a file that has no scenario.",
+        ),
+    ] = False,
+    n: o.N = None,
+    m: o.M = None,
+    receivers: o.Receivers = None,
+    trials: o.Trials = None,
+    seed: o.Seed = 0,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Leave out transcripts.")] = False,
+    as_json: o.Json = False,
+) -> int:
+    """Run scenario scripts. Exit 1 on a surprise in either direction."""
+    terminal = Terminal(as_json)
+    scripts = {path: load_script(path) for path in files}
+    own = {name: f"{path}:{name}" for path, script in scripts.items() for name in script.profiles}
+    settings: dict[str, Any] = {"n": n, "m": m, "receivers": receivers, "trials": trials}
+    results, transcripts = [], []
+    for path, script in scripts.items():
+        if not script.attacks and not script.profiles:
+            raise InputError(f"{path} has no @scenario, @forger or Profile")
+        for attack in script.attacks.values():
+            for name in profile or list(attack.expect) or ["paper"]:
+                reference = own.get(name, name)
+                result, lines = _play(path, attack, reference, seed, settings)
+                results.append(result)
+                transcripts += [] if quiet else lines
+        if catalogue or not script.attacks:
+            if not script.profiles and not own:
+                raise InputError("--catalogue needs a file that defines a Profile")
+            for name, defined in script.profiles.items():
+                found = _catalogue(script, defined, seed)
+                results += [as_referenced(result, f"{path}:{name}") for result in found]
+    return show_results(terminal, results, transcripts)
+
+
+def _play(
+    path: str, attack: Attack, reference: str, seed: int, settings: dict[str, Any]
+) -> tuple[Result, list[str]]:
+    try:
+        profile = resolve_profile(reference)
+        result = measure(attack, profile, seed=seed, **settings)
+    except InputError as error:
+        if blame_script(error):
+            raise
+        line = getattr(getattr(attack.moves or attack.masks, "__code__", None), "co_firstlineno", 1)
+        raise InputError(f"{path}:{line}: {error}") from None
+    result = as_referenced(result, reference, f"{path}:{attack.name}")
+    if attack.masks or result.successes not in (0, result.trials):
+        return result, []
+    # Every trial went the same way, so one transcript says more than the rate does.
+    setting = attack.setting(profile, settings["n"], settings["m"], settings["receivers"])
+    game, broken = Experiment(attack, setting, seed).play(0)
+    steps = game._history()[-1][0].transcript().split("\n")
+    ending = f"  breaks {', '.join(sorted(broken)) or 'nothing'}"
+    return result, [
+        f"{attack.name} on {profile.name}",
+        *(f"  {step}" for step in steps),
+        ending,
+        "",
+    ]
+
+
+def _catalogue(script: Script, profile: Profile, seed: int) -> Iterator[Result]:
+    from proofs.explorer.report import search_results
+
+    results = []
+    with progress("catalogue", len(ATTACKS) + 1) as advance:
+        for attack in ATTACKS.values():
+            results.append(measure(attack, profile, seed=seed))
+            advance(1)
+        results += search_results(profile, receivers=2, lies=2)
+    if unknown := script.expect.keys() - {result.id for result in results}:
+        raise InputError(f"EXPECT names no attack or search result: {', '.join(map(str, unknown))}")
+    return (result.expecting(script.expect.get(result.id, result.expected)) for result in results)

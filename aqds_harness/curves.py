@@ -1,0 +1,89 @@
+"""The audit's three rate plots. Each is also a check of measurement against the closed form."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+from adversaries.measurement import measure
+from adversaries.results import Evidence, Result, Verdict
+from adversaries.sampling import clopper_pearson
+from aqds_harness.figures import Figure, rate_figure
+
+_FALSE_ALARM = 1e-9  # for each point, so that the audit passes on almost any seed
+
+Curve = tuple[Figure, Result]
+
+
+def agreement_with_exact(name: str, results: Sequence[Result], seed: int) -> Result:
+    def strays(result: Result) -> bool:
+        low, high = clopper_pearson(result.successes or 0, result.trials or 1, _FALSE_ALARM)
+        return not low <= (result.exact or 0) <= high
+
+    compared = [result for result in results if result.exact is not None]
+    stray = next(filter(strays, compared), None)
+    detail = f"all {len(compared)} measured rates agree with the closed form"
+    return Result(
+        id=f"curve/{name}",
+        kind="curve",
+        profile="paper",
+        claim="exact-rate",
+        evidence=Evidence.SAMPLED,
+        verdict=Verdict.VIOLATED if stray else Verdict.HOLDS,
+        expected=Verdict.HOLDS,
+        parameters={"points": [result.reproduce for result in results]},
+        reproduce=stray.reproduce if stray else f"aqds audit --seed {seed}",
+        summary="Measured rates agree with the closed form.",
+        detail=f"measured {stray.rate:.3g} against {stray.exact:.3g}" if stray else detail,
+    )
+
+
+def _curve(
+    name: str, title: str, axis: str, groups: Mapping[str, Sequence[Result]], seed: int
+) -> Curve:
+    every = [result for results in groups.values() for result in results]
+    return rate_figure(name, title, axis, groups), agreement_with_exact(name, every, seed)
+
+
+def _against_n(seed: int) -> Curve:
+    def along_n(attack: str, receivers: int, trials: int) -> list[Result]:
+        sizes = range(12, 33, 4)
+        return [
+            measure(attack, n=n, m=256, receivers=receivers, trials=trials, seed=seed)
+            for n in sizes
+        ]
+
+    groups = {
+        "one product forger": along_n("product-forger", 1, 1_000_000),
+        "six colluders": along_n("colluding-receivers", 6, 1_000_000),
+        "reducible polynomial": along_n("reducible-polynomial", 1, 50_000),
+    }
+    return _curve("rate-vs-n", "Forgery rate against n (m=256)", "n", groups, seed)
+
+
+def _against_m(seed: int) -> Curve:
+    def along_m(attack: str, receivers: int) -> list[Result]:
+        sizes = (32, 64, 128, 256, 512, 1024, 2048, 4096)
+        return [
+            measure(attack, n=16, m=m, receivers=receivers, trials=200_000, seed=seed)
+            for m in sizes
+        ]
+
+    groups = {
+        "one product forger": along_m("product-forger", 1),
+        "six colluders": along_m("colluding-receivers", 6),
+    }
+    return _curve("rate-vs-m", "Forgery rate against m (n=16)", "m", groups, seed)
+
+
+def _against_colluders(seed: int) -> Curve:
+    results = [
+        measure("colluding-receivers", n=12, m=128, receivers=k, trials=50_000, seed=seed)
+        for k in range(1, 11)
+    ]
+    title = "Forgery rate against the number of colluders (n=12, m=128)"
+    figure, check = _curve("rate-vs-colluders", title, "receivers", {"colluders": results}, seed)
+    return replace(figure, x_label="colluding receivers"), check
+
+
+def curve_tasks(seed: int) -> list[Callable[[], Curve]]:
+    return [partial(curve, seed) for curve in (_against_n, _against_m, _against_colluders)]

@@ -1,0 +1,118 @@
+"""Writing output atomically, never over someone else's file; and reading our own documents back."""
+
+import hashlib
+import json
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from aqds.errors import InputError
+from aqds.textfiles import read_text
+
+MAX_DOCUMENT_BYTES = 256 << 20
+_MANIFEST = ".aqds-files.json"
+_MANIFEST_FORMAT = "aqds-files"
+
+
+def to_json(document: Any) -> str:
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    temporary = path.with_name(f".aqds-{secrets.token_hex(6)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with temporary.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def read_document(path: Path, versions: Mapping[str, int]) -> dict[str, Any]:
+    """One of our JSON files. `versions` gives the accepted formats, each with its version."""
+    try:
+        document = json.loads(read_text(path, MAX_DOCUMENT_BYTES)[0])
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON: {error}") from None
+    kind = document.get("format") if isinstance(document, dict) else None
+    if not isinstance(kind, str) or kind not in versions:
+        raise InputError(f"{path} is not an {' or '.join(versions)} file")
+    if document.get("version") != versions[kind]:
+        raise InputError(
+            f"{path} is {kind} version {document.get('version')!r};"
+            f" this release reads version {versions[kind]}"
+        )
+    return dict(document)
+
+
+def _not_ours(path: Path) -> InputError:
+    return InputError(f"{path} exists and is not as aqds left it; move it or write elsewhere")
+
+
+def require_replaceable(path: Path, kind: str, version: int) -> None:
+    """A file that the user names may replace only an earlier document of the same kind."""
+    if os.path.lexists(path):
+        try:
+            if path.is_symlink() or not path.is_file():
+                raise _not_ours(path)
+            read_document(path, {kind: version})
+        except InputError:
+            raise _not_ours(path) from None
+
+
+def write_document(path: Path, document: Mapping[str, Any]) -> None:
+    require_replaceable(path, document["format"], document["version"])
+    write_atomically(path, to_json(document).encode())
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+class OutputFolder:
+    """Keeps the digest of each file that it writes, and replaces only files that still match."""
+
+    def __init__(self, path: Path, will_write: Iterable[str] = ()) -> None:
+        """Fails now, before any long run, if a file in `will_write` could not be written."""
+        self.path = path
+        nearest = next(folder for folder in (path, *path.parents) if os.path.lexists(folder))
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is not a folder")
+        if not os.access(nearest, os.W_OK):
+            raise InputError(f"cannot write in {nearest}: permission denied")
+        self._digests: dict[str, list[str]] = {}
+        if (path / _MANIFEST).exists():
+            listed = read_document(path / _MANIFEST, {_MANIFEST_FORMAT: 1}).get("files")
+            self._digests = listed if isinstance(listed, dict) else {}
+        for name in will_write:
+            self._current_digests(name)
+
+    def write(self, files: Mapping[str, bytes | str]) -> None:
+        contents = {name: c.encode() if isinstance(c, str) else c for name, c in files.items()}
+        for name, content in contents.items():
+            # Both versions are listed before either is touched, so a crash in between is harmless.
+            new = _digest(content)
+            self._digests[name] = sorted({new, *self._current_digests(name, new)})
+        manifest = {"format": _MANIFEST_FORMAT, "version": 1, "files": self._digests}
+        write_document(self.path / _MANIFEST, manifest)
+        for name, content in contents.items():
+            write_atomically(self.path / name, content)
+
+    def _current_digests(self, name: str, also_fine: str | None = None) -> list[str]:
+        path = self.path / name
+        if not os.path.lexists(path):
+            return []
+        if path.is_file() and not path.is_symlink():
+            with path.open("rb") as file:
+                digest = hashlib.file_digest(file, "sha256").hexdigest()
+            if digest in (also_fine, *self._digests.get(name, ())):
+                return [digest]
+        raise _not_ours(path)

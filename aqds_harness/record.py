@@ -1,0 +1,76 @@
+"""A finished audit or sweep, as saved in results.json."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import aqds
+from adversaries.results import Result
+from aqds.errors import InputError
+from aqds_harness.figures import Figure
+from aqds_harness.files import read_document
+from aqds_harness.reproduction import PaperNumber
+
+AUDIT_FORMAT, SWEEP_FORMAT, VERSION = "aqds-audit", "aqds-sweep", 1
+
+
+def _versions() -> dict[str, str]:
+    libraries = ("numba", "numpy", "scipy", "galois", "z3-solver", "matplotlib")
+    own = {"aqds": aqds.__version__, "python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in libraries}
+
+
+@dataclass(frozen=True)
+class Record:
+    format: str
+    seed: int
+    results: Sequence[Result]
+    figures: Sequence[Figure]
+    paper_numbers: Sequence[PaperNumber] = ()
+    versions: Mapping[str, str] = field(default_factory=_versions)
+
+    @property
+    def surprises(self) -> int:
+        return sum(not r.as_expected for r in self.results) + sum(
+            not number.as_expected for number in self.paper_numbers
+        )
+
+    def of_kind(self, *kinds: str) -> list[Result]:
+        return [result for result in self.results if result.kind in kinds]
+
+    @property
+    def matrix(self) -> dict[str, dict[str, Result]]:
+        """By attack, then by profile."""
+        rows: dict[str, dict[str, Result]] = {}
+        for result in self.of_kind("attack"):
+            rows.setdefault(result.id, {})[result.profile] = result
+        return rows
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": self.format,
+            "version": VERSION,
+            "seed": self.seed,
+            "versions": dict(self.versions),
+            "results": [result.to_json() for result in self.results],
+            "paper_numbers": [asdict(number) for number in self.paper_numbers],
+            "figures": [figure.to_json() for figure in self.figures],
+        }
+
+    @staticmethod
+    def load(path: Path) -> "Record":
+        saved = read_document(path, {AUDIT_FORMAT: VERSION, SWEEP_FORMAT: VERSION})
+        try:
+            return Record(
+                saved["format"],
+                saved["seed"],
+                [Result.from_json(result) for result in saved["results"]],
+                [Figure.from_json(figure) for figure in saved["figures"]],
+                [PaperNumber(**number) for number in saved["paper_numbers"]],
+                dict(saved["versions"]),
+            )
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            raise InputError(f"{path} is damaged ({type(error).__name__}: {error})") from None

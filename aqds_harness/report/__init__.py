@@ -1,0 +1,1 @@
+"""Views of a record: plots, the HTML report and JUnit XML."""

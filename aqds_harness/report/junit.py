@@ -1,0 +1,30 @@
+"""A record as JUnit XML: a case fails where the verdict is not the expected one."""
+
+from xml.etree import ElementTree
+
+from aqds_harness.record import Record
+from aqds_harness.text import figures_of, printable, surprise_in
+
+
+def to_junit(record: Record) -> bytes:
+    cases = [
+        (r.profile, r.id, f"{r.verdict}: {figures_of(r)}; {r.reproduce}", surprise_in(r))
+        for r in record.results
+    ]
+    for number in record.paper_numbers:
+        account = f"{number.standing}: the paper has {number.paper}, we have {number.ours}"
+        name = f"{number.where}: {number.what}. {number.note}".strip()
+        cases.append(("paper numbers", name, account, "" if number.as_expected else "UNEXPECTED"))
+    root = ElementTree.Element("testsuites")
+    counts = {"tests": str(len(cases)), "failures": str(record.surprises), "errors": "0"}
+    suite = ElementTree.SubElement(root, "testsuite", counts, name="aqds audit")
+    for group, name, account, surprise in cases:
+        case = ElementTree.SubElement(
+            suite, "testcase", classname=printable(group), name=printable(name)
+        )
+        if surprise:
+            ElementTree.SubElement(case, "failure", message=surprise).text = printable(account)
+        ElementTree.SubElement(case, "system-out").text = printable(account)
+    ElementTree.indent(root)
+    document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
+    return document

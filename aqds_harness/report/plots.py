@@ -1,0 +1,89 @@
+"""Draws a figure as SVG and PNG, and gives its data as CSV."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure as Canvas
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from aqds_harness.figures import Figure, Series
+from aqds_harness.text import printable, to_csv
+
+# Okabe and Ito's palette. Markers differ as well, so that nothing rests on colour alone.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_MARKERS = "osD^"
+_LINES = {"line": "-", "dashed": "--", "bound": (0, (5, 2))}
+_STYLE: Any = {
+    "font.size": 9,
+    "svg.hashsalt": "aqds",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
+
+
+def figure_files(figure: Figure) -> dict[str, bytes | str]:
+    rows = [(s.label, p.x, p.y, p.low, p.high) for s in figure.series for p in s.points]
+    files: dict[str, bytes | str] = {
+        f"{figure.name}.csv": to_csv(("series", "x", "y", "low", "high"), rows)
+    }
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas = draw(figure)
+        for kind, metadata in (("svg", {"Date": None}), ("png", {})):
+            image = io.BytesIO()
+            canvas.savefig(image, format=kind, dpi=200, metadata=metadata)
+            files[f"{figure.name}.{kind}"] = image.getvalue()
+    return files
+
+
+def draw(figure: Figure) -> Canvas:
+    canvas = Canvas(figsize=(6.2, 4.5), layout="constrained")
+    axes = canvas.add_subplot()
+    handles = [_draw_series(axes, series) for series in figure.series]
+    labels = [printable(series.label) for series in figure.series]
+    if any(s.style == "measured" and not p.y for s in figure.series for p in s.points):
+        handles.append(Line2D([], [], color="0.3", marker="v", mfc="none", linestyle="none"))
+        labels.append("no success: 99.9% upper limit")
+    if figure.log_y:
+        axes.set_yscale("log")
+        low, high = axes.get_ylim()
+        if high / low < 100:
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.yaxis.set_minor_formatter(NullFormatter())
+    if figure.log_x:
+        axes.set_xscale("log", base=2)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 5, 10]))
+    axes.grid(color="0.9")
+    axes.set_title(printable(figure.title), parse_math=False, fontsize=10)
+    axes.set_xlabel(printable(figure.x_label), parse_math=False)
+    axes.set_ylabel(printable(figure.y_label), parse_math=False)
+    columns = 2 if max(map(len, labels), default=0) <= 42 else 1
+    blanks = [" "] * len(labels)
+    legend = canvas.legend(
+        handles, blanks, loc="outside lower center", ncols=columns, frameon=False
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False, fontsize=8)  # set late: a leading _ would hide it
+    return canvas
+
+
+def _draw_series(axes: Any, series: Series) -> Any:
+    index = series.colour
+    colour = "black" if index is None else _COLOURS[index % len(_COLOURS)]
+    if series.style != "measured":
+        xs, ys = [p.x for p in series.points], [p.y for p in series.points]
+        lone = {"marker": "_", "markersize": 24} if len(xs) == 1 else {}
+        return axes.plot(xs, ys, color=colour, linestyle=_LINES[series.style], lw=1.2, **lone)[0]
+    seen = [p for p in series.points if p.y]
+    limits = [p for p in series.points if not p.y]
+    axes.plot([p.x for p in limits], [p.high for p in limits], "v", color=colour, mfc="none")
+    spread = [[p.y - (p.low or p.y) for p in seen], [(p.high or p.y) - p.y for p in seen]]
+    marker = {"marker": _MARKERS[(index or 0) % len(_MARKERS)], "markersize": 4}
+    style = {"color": colour, "linestyle": "none", **marker}
+    axes.errorbar([p.x for p in seen], [p.y for p in seen], spread, capsize=2, lw=1, **style)
+    return Line2D([], [], **style)  # type: ignore[arg-type]

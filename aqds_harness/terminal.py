@@ -1,0 +1,85 @@
+"""Output for people and for programs. Results go to stdout, progress to stderr."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.text import Text
+
+from adversaries.results import Result, Verdict
+from aqds_harness.files import to_json
+from aqds_harness.text import figures_of, printable, surprise_in
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+class Terminal:
+    """With `--json`, stdout is one document: everything else that is printed goes to stderr."""
+
+    def __init__(self, as_json: bool) -> None:
+        self.as_json = as_json
+        self._stdout = sys.stdout
+        if as_json:
+            sys.stdout = sys.stderr  # a user's script may print
+
+    def show(self, document: Any, lines: Iterable[str | Text]) -> None:
+        if self.as_json:
+            self._stdout.write(to_json(document))
+            return
+        console = Console(file=self._stdout, soft_wrap=True)
+        for line in lines:
+            console.print(line if isinstance(line, Text) else Text(printable(line)))
+
+
+def note(line: str) -> None:
+    print(printable(line), file=sys.stderr, flush=True)
+
+
+def result_lines(results: Sequence[Result]) -> Iterator[Text]:
+    """One line a claim."""
+    id_width = max((len(result.id) for result in results), default=0)
+    profile_width = max((len(result.profile) for result in results), default=0)
+    for result in results:
+        style = "green" if result.verdict == Verdict.HOLDS else "yellow"
+        line = Text(f"{result.verdict:<9}", style="").append(" ")
+        line.stylize(style if result.as_expected else "bold red")
+        columns = f"{result.id:<{id_width}} {result.profile:<{profile_width}} {result.evidence:<9}"
+        line.append(printable(f"{columns} {figures_of(result)}"))
+        if surprise := surprise_in(result):
+            why = "" if result.detail in line.plain else f" ({result.detail})"
+            line.append(printable(f"  <- {surprise}{why}"), "bold red")
+        yield line
+
+
+def tally_line(results: Sequence[Result]) -> str:
+    surprises = sum(not result.as_expected for result in results)
+    return f"{len(results) - surprises} as expected, {surprises} not"
+
+
+@contextmanager
+def progress(label: str, total: float, done: float = 0) -> Iterator[Callable[[float], None]]:
+    """A bar with the time left; a line now and then where stderr is not a terminal."""
+    if sys.stderr.isatty():
+        columns = TextColumn(label, markup=False), BarColumn(), TaskProgressColumn()
+        console = Console(stderr=True)
+        with Progress(*columns, TimeRemainingColumn(), console=console, transient=True) as bar:
+            task = bar.add_task("", total=total, completed=int(done))
+            yield lambda amount: bar.advance(task, amount)
+        return
+    started = last_line = time.monotonic()
+    advanced = 0.0
+
+    def advance(amount: float) -> None:
+        nonlocal advanced, last_line
+        advanced += amount
+        if (now := time.monotonic()) - last_line >= _SECONDS_BETWEEN_LINES and advanced:
+            last_line = now
+            seconds = min((now - started) * (total - done - advanced) / advanced, 1e12)
+            note(f"{label}: {(done + advanced) / total:.0%}, {timedelta(0, round(seconds))} left")
+
+    yield advance

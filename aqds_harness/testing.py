@@ -1,0 +1,77 @@
+"""Security regression tests for your own pytest suite. Nothing here is a pytest plugin."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from adversaries import ATTACKS, Attack, Result, Verdict, find_profile, measure
+from adversaries.catalogue import find_attack
+from adversaries.witness import read_rounds
+from aqds.profiles import Profile
+from aqds.transcript import transcript
+from aqds_harness.text import account_of
+
+__all__ = ["assert_violated", "assert_within_bound", "catalogue_tests"]
+
+_MAX_WITNESS_LINES = 60
+
+
+def assert_within_bound(
+    attack: Attack | str,
+    profile: Profile | str = "hardened",
+    *,
+    bound: float | Fraction | None = None,
+    **settings: Any,
+) -> Result:
+    """Fail unless the attack is shown to stay within `bound`, by default the profile's own.
+
+    `settings` are those of `adversaries.measure`. Too few trials to decide is a failure.
+    """
+    __tracebackhide__ = True
+    attack = find_attack(attack)
+    result = measure(attack if bound is None else replace(attack, bound=bound), profile, **settings)
+    return _require(Verdict.HOLDS, result)
+
+
+def assert_violated(
+    attack: Attack | str, profile: Profile | str = "paper", **settings: Any
+) -> Result:
+    """Fail unless the attack is shown to pass the bound: the control for a defence's test."""
+    __tracebackhide__ = True
+    return _require(Verdict.VIOLATED, measure(attack, profile, **settings))
+
+
+def catalogue_tests(
+    profile: Profile | str = "hardened", *, expect: Mapping[str, str] | None = None, seed: int = 0
+) -> Callable[[str], None]:
+    """One test for each built-in attack: `test_catalogue = catalogue_tests(my_profile)`.
+
+    Each must end as the profile's rules predict, or as `expect` says for that attack.
+    """
+    import pytest
+
+    chosen = find_profile(profile)
+    overrides = {find_attack(name).name: Verdict(value) for name, value in (expect or {}).items()}
+
+    @pytest.mark.parametrize("attack", list(ATTACKS))
+    def test_attack(attack: str) -> None:
+        __tracebackhide__ = True
+        result = measure(attack, chosen, seed=seed)
+        _require(overrides.get(attack) or result.expected or Verdict.HOLDS, result)
+
+    return test_attack
+
+
+def _require(verdict: Verdict, result: Result) -> Result:
+    __tracebackhide__ = True
+    if result.verdict == verdict:
+        return result
+    lines = [f"{result.id} on {result.profile}: {result.verdict}, expected {verdict}"]
+    lines += account_of(result)
+    if result.witness:
+        steps = list(transcript(read_rounds(result.witness)[-1][2]))
+        lines += ["witness", *(f"  {step}" for step in steps[:_MAX_WITNESS_LINES])]
+        if len(steps) > _MAX_WITNESS_LINES:
+            lines.append(f"  ... and {len(steps) - _MAX_WITNESS_LINES} more steps")
+    raise AssertionError("\n".join(lines))
