@@ -95,7 +95,7 @@ def owed_before_timeout(envelope: Envelope) -> bool:
 def judge(played: Round, corrupt: Collection[Address]) -> set[Claim]:
     facts, after_deadline = [], False
     for envelope in played.log:
-        after_deadline |= envelope.sender == ev.CLOCK
+        after_deadline |= envelope == ev.DEADLINE
         if fact := fact_in(envelope, corrupt, after_deadline):
             facts.append(fact)
     quiet = all(isinstance(envelope.event, ev.Signed) for envelope in played.in_flight)

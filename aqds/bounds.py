@@ -1,5 +1,6 @@
 """Forgery bounds, as exact fractions."""
 
+import math
 import re
 from fractions import Fraction
 
@@ -35,6 +36,8 @@ def collision_rate(n: int, m: int, tries: int = 1) -> Fraction:
 
 def exact_epsilon(epsilon: str | float | Fraction) -> Fraction:
     """The number as written, so that 1e-10 is 10^-10 and not the float nearest to it."""
+    if isinstance(epsilon, float) and math.frexp(epsilon)[0] == 0.5:
+        epsilon = Fraction(epsilon)  # a power of two is exact as a float, and not as a decimal
     value = epsilon if isinstance(epsilon, Fraction) else _parse(str(epsilon).strip())
     if value is None or not 0 < value < 1:
         raise InputError(

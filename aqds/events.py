@@ -160,6 +160,9 @@ class Envelope(NamedTuple):
     event: Event
 
 
+DEADLINE = Envelope(CLOCK, ARBITRATOR, Deadline())
+
+
 def is_third_party(address: object) -> bool:
     return isinstance(address, str) and address.startswith(THIRD_PARTY)
 

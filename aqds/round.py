@@ -47,7 +47,7 @@ class Round:
             self.parties[to] = ThirdParty(self.profile, self.n, self.receivers, to)
         answers = self.parties[to].handle(sender, event)
         self.log.append(Envelope(sender, to, event))
-        self.deadlines_passed += sender == CLOCK
+        self.deadlines_passed += sender == CLOCK and self.log[-1] == ev.DEADLINE
         for answer in answers:
             (self.log if answer.to == USER else self.in_flight).append(answer)
             if isinstance(answer.event, ev.Decision):
@@ -80,7 +80,7 @@ class Round:
     def deadline(self, late: Container[Address] = ()) -> None:
         """Let punctual traffic arrive, pass the next deadline, and deliver what follows."""
         self.deliver(late)
-        self.send(CLOCK, ARBITRATOR, ev.Deadline())
+        self.send(*ev.DEADLINE)
         self.deliver(late)
 
     def finish(self, late: Container[Address] = ()) -> None:

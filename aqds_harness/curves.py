@@ -1,12 +1,14 @@
 """The audit's three rate plots. Each is also a check of measurement against the closed form."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from adversaries.measurement import measure
 from adversaries.results import Evidence, Result, Verdict
 from adversaries.sampling import clopper_pearson
+from aqds.randomness import WORD_MASK
 from aqds_harness.figures import Figure, rate_figure
 
 _FALSE_ALARM = 1e-9  # for each point, so that the audit passes on almost any seed
@@ -37,6 +39,13 @@ def agreement_with_exact(name: str, results: Sequence[Result], seed: int) -> Res
     )
 
 
+def _along(axis: str, values: Iterable[int], attack: str, seed: int, **fixed: Any) -> list[Result]:
+    # Each point has its own seed; with one seed their errors would all lean the same way.
+    return [
+        measure(attack, seed=seed + value & WORD_MASK, **fixed | {axis: value}) for value in values
+    ]
+
+
 def _curve(
     name: str, title: str, axis: str, groups: Mapping[str, Sequence[Result]], seed: int
 ) -> Curve:
@@ -45,41 +54,27 @@ def _curve(
 
 
 def _against_n(seed: int) -> Curve:
-    def along_n(attack: str, receivers: int, trials: int) -> list[Result]:
-        sizes = range(12, 33, 4)
-        return [
-            measure(attack, n=n, m=256, receivers=receivers, trials=trials, seed=seed)
-            for n in sizes
-        ]
-
+    along = partial(_along, "n", range(12, 33, 4), seed=seed, m=256)
     groups = {
-        "one product forger": along_n("product-forger", 1, 1_000_000),
-        "six colluders": along_n("colluding-receivers", 6, 1_000_000),
-        "reducible polynomial": along_n("reducible-polynomial", 1, 50_000),
+        "one product forger": along("product-forger", trials=1_000_000),
+        "six colluders": along("colluding-receivers", receivers=6, trials=1_000_000),
+        "reducible polynomial": along("reducible-polynomial", trials=50_000),
     }
     return _curve("rate-vs-n", "Forgery rate against n (m=256)", "n", groups, seed)
 
 
 def _against_m(seed: int) -> Curve:
-    def along_m(attack: str, receivers: int) -> list[Result]:
-        sizes = (32, 64, 128, 256, 512, 1024, 2048, 4096)
-        return [
-            measure(attack, n=16, m=m, receivers=receivers, trials=200_000, seed=seed)
-            for m in sizes
-        ]
-
+    along = partial(_along, "m", [1 << i for i in range(5, 13)], seed=seed, n=16, trials=200_000)
     groups = {
-        "one product forger": along_m("product-forger", 1),
-        "six colluders": along_m("colluding-receivers", 6),
+        "one product forger": along("product-forger"),
+        "six colluders": along("colluding-receivers", receivers=6),
     }
     return _curve("rate-vs-m", "Forgery rate against m (n=16)", "m", groups, seed)
 
 
 def _against_colluders(seed: int) -> Curve:
-    results = [
-        measure("colluding-receivers", n=12, m=128, receivers=k, trials=50_000, seed=seed)
-        for k in range(1, 11)
-    ]
+    sizes = {"n": 12, "m": 128, "trials": 50_000}
+    results = _along("receivers", range(1, 11), "colluding-receivers", seed, **sizes)
     title = "Forgery rate against the number of colluders (n=12, m=128)"
     figure, check = _curve("rate-vs-colluders", title, "receivers", {"colluders": results}, seed)
     return replace(figure, x_label="colluding receivers"), check

@@ -69,18 +69,21 @@ def _key_consumption() -> Iterator[PaperNumber]:
 
 def _signing_time() -> Iterator[PaperNumber]:
     bits = key_budget(MIB, 1, "1e-20").key_bits_per_link
-    readings = [
-        (QkdModel(), True, "source midway"),
-        (QkdModel(side_polarisation_error=0.0181), True, "0.0181 as each side's error"),
-        (QkdModel(source_position=0), False, "source at one end"),
-    ]
-    note = "The paper gives neither the source's position nor q and f, taken as 0.5 and 1.1."
-    for model, expected, reading in readings:
+
+    def timed(model: QkdModel) -> tuple[str, bool]:
         seconds = model.seconds(bits, 360)
-        agrees = seconds is not None and round(math.log10(seconds)) == 3
-        ours = "no key" if seconds is None else f"{seconds:.0f}"
-        what = f"seconds, 360 km, 1 MiB, 1e-20, {reading}"
-        yield PaperNumber("figure 4", what, "about 10^3", ours, agrees, expected, note)
+        if seconds is None:
+            return "no key", False
+        return f"{seconds:.0f}", round(math.log10(seconds)) == 3
+
+    note = (
+        "The paper omits q, f and the source's position: here 0.5, 1.1 and midway."
+        f" With the source at one end: {timed(QkdModel(source_position=0))[0]}."
+    )
+    readings = {"in total": QkdModel(), "per side": QkdModel(side_polarisation_error=0.0181)}
+    for reading, model in readings.items():
+        what = f"seconds, 360 km, 1 MiB, 1e-20, error 0.0181 {reading}"
+        yield PaperNumber("figure 4", what, "about 10^3", *timed(model), note=note)
 
 
 def _eight_users() -> Iterator[PaperNumber]:

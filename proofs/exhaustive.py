@@ -105,9 +105,9 @@ def closed_forms(
 
 
 def single_forger_bound(rate: Callable[[int, int], Fraction], max_n: int) -> str | None:
-    """In exact arithmetic, the product forger's rate is at most m/2^(n-1), for every m.
+    """The product forger's exact rate is at most m/2^(n-1), for every m.
 
-    The rate depends on m through t = floor((m-1)/n) alone, so it is nearest the bound at
+    The rate depends only on t = floor((m-1)/n), so it is nearest the bound at
     m = tn + 1. There both are linear in t until t = I(n), after which the rate stays at 1 and the
     bound grows. So the two ends decide.
     """

@@ -69,7 +69,7 @@ def up_to_release(played: Round, pair: ev.Pair, arrivals: Sequence[int]) -> Key 
     for receiver in arrivals:
         played.send(ev.SIGNER, receiver, ev.Signed(pair))
     played.deliver()
-    played.send(ev.CLOCK, ev.ARBITRATOR, ev.Deadline())
+    played.send(*ev.DEADLINE)
     while played.in_flight and not isinstance(played.in_flight[0].event, ev.Release):
         played.send(*played.in_flight.popleft())
     release = getattr(played.parties[ev.ARBITRATOR], "release", None)

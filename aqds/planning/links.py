@@ -77,9 +77,17 @@ def _find_header(text: str) -> tuple[str, list[str], Iterator[tuple[int, list[st
     raise InputError("no header row has both of the columns link and key_bits")
 
 
+def _number_looks_split(row: list[str], header: list[str]) -> bool:
+    """As in 6,81M or 31,143 without quotes, which must not be read as 6 or 31."""
+    after = header.index("keybits") + 1
+    if len(row) <= after or not row[after - 1].isdigit() or not row[after][:1].isdigit():
+        return False
+    unheaded = len(row) > len(header) or not header[after]
+    return unheaded or bool(re.fullmatch(r"\d+ ?([kMGT]i?|[eE]\+?\d+)", row[after]))
+
+
 def _parse(text: str, binary_prefixes: bool) -> tuple[dict[str, int], list[str]]:
     delimiter, header, rows = _find_header(text)
-    named_columns = max(i for i, name in enumerate(header) if name) + 1
     links: dict[str, int] = {}
     prefixes, notes = set(), []
     for line, row in rows:
@@ -87,10 +95,10 @@ def _parse(text: str, binary_prefixes: bool) -> tuple[dict[str, int], list[str]]
             continue
         if row[0].startswith("#") and not any(row[1:]):
             continue
-        if any(row[named_columns:]) or (delimiter == "," and len(row) > len(header) and row[-1]):
+        if delimiter == "," and _number_looks_split(row, header):
             raise InputError(
-                f"row {line} has more cells than the header; if column key_bits holds a comma,"
-                " put the number in quotes"
+                f"row {line}, column key_bits: a comma seems to split the number across cells;"
+                " put it in quotes, or give the next column a heading"
             )
         row += [""] * len(header)
         name, cell = row[header.index("link")], row[header.index("keybits")]

@@ -50,7 +50,8 @@ def audit_lines(record: Record) -> Iterator[str | Text]:
             results = [
                 r for r in results if r.profile in ("paper", "hardened") or not r.as_expected
             ]
-        yield from (*result_lines(results), "")
+        yield from result_lines(results)
+        yield ""
         if kind == "attack":
             yield from (*_matrix_lines(record), "")
     for number in record.paper_numbers:

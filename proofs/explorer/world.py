@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from adversaries.referee import Claim, Fact, broken_claims, fact_in, owed_before_timeout
 from aqds import events as ev
-from aqds.events import ARBITRATOR, CLOCK, SIGNER, USER, Address, Envelope
+from aqds.events import ARBITRATOR, SIGNER, USER, Address, Envelope
 from aqds.keys import Key, KeySet
 from aqds.profiles import Profile
 from aqds.receiver import ACCEPTED, ThirdParty
@@ -52,7 +52,7 @@ class World:
         self._place = {address: place for place, address in enumerate(honest)}
         numbers = tuple(map(self._machines.number, honest.values()))
         self._blank = State(numbers, frozenset(), 0, 0, 0, frozenset(), None)
-        self._deadline = self._envelopes.number(Envelope(CLOCK, ARBITRATOR, ev.Deadline()))
+        self._deadline = self._envelopes.number(ev.DEADLINE)
         self._pass_on = {
             self._place[i]: self._envelopes.number(Envelope(USER, i, ev.PassOn(THIRD_PARTY)))
             for i in self.alphabet.receivers

@@ -1,0 +1,64 @@
+import json
+import os
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from aqds_harness import cli, scripts
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parent.parent
+
+
+@pytest.fixture
+def aqds_cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        scripts.load_script.cache_clear()
+        scripts.loaded_digests.clear()
+        status = cli.run([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        document = json.loads(out) if "--json" in arguments and out else None
+        return SimpleNamespace(status=status, out=out, err=err, json=document)
+
+    return run
+
+
+@pytest.fixture
+def refused(aqds_cli):
+    """Runs a command that must end with exit 2 and one line; returns the line."""
+
+    def run(*arguments):
+        done = aqds_cli(*arguments)
+        assert done.status == 2
+        assert len(done.err.splitlines()) == 1
+        return done.err
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def tool():
+    def find(name):
+        path = shutil.which(name)
+        if path is None:
+            (pytest.fail if os.environ.get("AQDS_REQUIRE_TOOLS") else pytest.skip)(f"no {name}")
+        return path
+
+    return find
