@@ -6,7 +6,7 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Self, TypeVar
 
@@ -43,6 +43,17 @@ def _serve_parent_only() -> None:
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
+def _result_of(future: Any, task: Callable[[], T]) -> T:
+    try:
+        result: T = future.result()
+    except (BrokenProcessPool, CancelledError):
+        raise AqdsError("a worker process died, or the scheduler was lost") from None
+    except (Exception, SystemExit) as error:
+        task()  # tasks are deterministic, and failing here gives a traceback with real file names
+        raise AqdsError(f"a worker failed: {type(error).__name__}: {error}") from error
+    return result
+
+
 class Workers:
     def __init__(self, count: int = 1, scheduler: str | None = None) -> None:
         self.count = require_range("the number of workers", count, 1, MAX_WORKERS)
@@ -73,19 +84,19 @@ class Workers:
             return
         pending: deque[Any] = deque()
         threads = sum(self._client.nthreads().values()) if self._client else self.count
-        try:
-            for task in tasks:
-                pending.append(self._submit(cloudpickle.dumps(task)))
-                if len(pending) >= ahead * max(threads, 1):
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        except BrokenProcessPool:
-            raise AqdsError("a worker process died") from None
+        for task in tasks:
+            pending.append((self._submit(cloudpickle.dumps(task)), task))
+            if len(pending) >= ahead * max(threads, 1):
+                yield _result_of(*pending.popleft())
+        while pending:
+            yield _result_of(*pending.popleft())
 
     def _submit(self, task: bytes) -> Any:
         if self._pool:
-            return self._pool.submit(_run_pickled, task)
+            try:
+                return self._pool.submit(_run_pickled, task)
+            except BrokenProcessPool:
+                raise AqdsError("a worker process died") from None
         return self._client.submit(_run_pickled, task, pure=False)
 
 

@@ -89,7 +89,9 @@ class Arbitrator(Party):
         return self.declare_void("the signer did not supply the keys asked for", SIGNER)
 
     def release_key(self, reply: ev.KeyReply) -> list[Envelope]:
-        key = self.profile.scheme.combine(self.key, self.receiver_keys.values())
+        # Any order gives the same key; the signer's order keeps the proofs easy for any solver.
+        shares = [self.receiver_keys[receiver] for receiver in sorted(self.receiver_keys)]
+        key = self.profile.scheme.combine(self.key, shares)
         self.release = ev.Release(key, reply.length, reply.signature)
         if Rule.ONE_MESSAGE in self.profile.rules:
             valid = [p for p in self.punctual.values() if not self.find_fault(p, self.release)]

@@ -41,9 +41,8 @@ def agreement_with_exact(name: str, results: Sequence[Result], seed: int) -> Res
 
 def _along(axis: str, values: Iterable[int], attack: str, seed: int, **fixed: Any) -> list[Result]:
     # Each point has its own seed; with one seed their errors would all lean the same way.
-    return [
-        measure(attack, seed=seed + value & WORD_MASK, **fixed | {axis: value}) for value in values
-    ]
+    points: list[dict[str, Any]] = [{axis: v, "seed": seed + v & WORD_MASK} for v in values]
+    return [measure(attack, **fixed, **point) for point in points]
 
 
 def _curve(

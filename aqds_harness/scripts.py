@@ -108,10 +108,6 @@ def blame_script(error: BaseException) -> str | None:
     """FILE:LINE and the cause, if the error passed through a user's script."""
     frames = traceback.extract_tb(error.__traceback__)
     places = [f"{f.filename}:{f.lineno}" for f in frames if f.filename in loaded_digests]
-    for line in str(error.__cause__ or "").splitlines():  # a worker's traceback comes as text
-        for path in loaded_digests:
-            if line.strip().startswith(prefix := f'File "{path}", line '):
-                places.append(f"{path}:{line.strip().removeprefix(prefix).split(',')[0]}")
     if not places:
         return None
     kind = "" if isinstance(error, AqdsError) else f"{type(error).__name__}: "

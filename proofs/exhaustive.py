@@ -119,7 +119,7 @@ def single_forger_bound(rate: Callable[[int, int], Fraction], max_n: int) -> str
 
 
 def key_fold(scheme: Scheme, max_k: int) -> str | None:
-    """`combine` applies `add_key` once to each key, in order: the shape that the induction needs."""
+    """`combine` applies `add_key` once to each key, in order, as the induction needs."""
 
     def count_in_order(self: Scheme, total: Any, share: Any) -> Any:
         return share if total + 1 == share else -1

@@ -21,11 +21,14 @@ def _words(v: Values, n: int, *names: str) -> list[Any]:
 
 
 def lfsr_recurrence(v: Values, absorb: Absorb, n: int) -> Any:
-    """A step shifts the state down, and its new top bit is the XOR of p_i * s_i."""
+    """A step shifts the state down, and if only s_i is set then the new top bit is p_i.
+
+    The step is linear in the state, so the new top bit is always the XOR of p_i * s_i.
+    """
     taps, state = _words(v, n, "R", "Y")
-    after, _ = absorb(taps, state, 0, 0, n)
-    feedback = reduce(xor, ((taps & state) >> i & 1 for i in range(n)))
-    return (after & (1 << n - 1) - 1 == state >> 1) & (after >> n - 1 == feedback)
+    shifts = absorb(taps, state, 0, 0, n)[0] & (1 << n - 1) - 1 == state >> 1
+    feeds_back = (absorb(taps, 1 << i, 0, 0, n)[0] >> n - 1 == taps >> i & 1 for i in range(n))
+    return reduce(and_, feeds_back, shifts)
 
 
 def linear_in_state(v: Values, absorb: Absorb, n: int) -> Any:

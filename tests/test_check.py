@@ -53,7 +53,7 @@ def test_luck_at_small_n_is_not_a_fault(altered):
 @pytest.mark.parametrize(
     ("fault", "failures"),
     [
-        ("parity-32", {"hash-mismatch", "sign-mismatch", "rejects-valid"}),
+        ("parity-32 hash-only", {"hash-mismatch"}),
         ("sum-from-one hash-only", {"hash-mismatch"}),
         ("short-counter hash-only", {"hash-mismatch"}),
         ("no-irreducibility-check", {"accepts-reducible"}),
@@ -74,11 +74,11 @@ def test_luck_at_small_n_is_not_a_fault(altered):
 def test_each_fault_is_found_and_named(altered, fault, failures):
     findings = check(altered(f"{fault} small"))
     assert not findings.passed
-    # A wrong hash above 32 bits may also accept a flipped bit, as the inputs fall.
-    assert (
-        failure_ids(findings) - ({"accepts-flipped-bit"} if fault == "parity-32" else set())
-        == failures
-    )
+    assert failure_ids(findings) == failures
+
+
+def test_a_word_size_fault_shows_through_verify_alone(altered):
+    assert "rejects-valid" in failure_ids(check(altered("parity-32 verify-only")))
 
 
 def test_a_mismatch_is_shrunk(altered):

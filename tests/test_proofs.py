@@ -22,6 +22,7 @@ from proofs.theorem import Prover, Theorem
 def cvc5_answer(path):
     terms = cvc5.TermManager()
     solver, symbols = cvc5.Solver(terms), cvc5.SymbolManager(terms)
+    solver.setOption("rlimit-per", "50000000")
     parser = cvc5.InputParser(solver, symbols)
     # Without the status line, so that cvc5 answers by itself.
     text = re.sub(r"\(set-info :status \w+\)", "", path.read_text())

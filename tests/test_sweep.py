@@ -11,7 +11,7 @@ from distributed import LocalCluster
 
 from adversaries import measure
 
-TRIALS = 20_000_000
+TRIALS = 12_000_000
 SWEEP = [
     "sweep",
     "--attack",

@@ -123,5 +123,7 @@ def check_verify(
 def _only_reducible(question: dict[str, Any], convention: Convention) -> bool:
     n, message = question["n"], bytes.fromhex(question["message"])
     x, y, signature = (int(question[name], 16) for name in ("x", "y", "signature"))
-    reducible = not is_irreducible(convention.polynomial_in(n, x, signature))
-    return reducible and convention.tag_matches(n, x, y, message, signature)
+    polynomial = convention.polynomial_in(n, x, signature)
+    if convention.reciprocal and not polynomial & 1:  # we cannot know what tag it computes then
+        return True
+    return not is_irreducible(polynomial) and convention.tag_matches(n, x, y, message, signature)

@@ -122,8 +122,14 @@ def plan(
             found["rounds"] = table.rounds(budget.key_bits_per_link)
         return found
 
-    columns = {of.name: figures(of) for of in (chosen, PAPER, HARDENED)}
+    columns, notes = {chosen.name: figures(chosen)}, list(table.notes if table else ())
+    for other in (PAPER, HARDENED):
+        try:
+            columns.setdefault(other.name, figures(other))
+        except InputError as error:  # it alone needs an n past the limit
+            notes.append(f"{other.name}: {error}")
     document = {**columns[chosen.name], "m": m, "receivers": k, "profiles": columns}
+    document["notes"] = notes
     document["epsilon"] = float(exact_epsilon(epsilon))
     if distance_km is not None:
         document["qkd"] = {
@@ -134,7 +140,7 @@ def plan(
             "parameters": asdict(model),
         }
     if table:
-        document |= {"bottleneck": table.bottleneck, "links": table.key_bits, "notes": table.notes}
+        document |= {"bottleneck": table.bottleneck, "links": table.key_bits}
     terminal.show(document, _plan_lines(document))
     return 0
 
@@ -200,4 +206,4 @@ def _plan_lines(plan: dict[str, Any]) -> Iterator[str]:
         )
     if "links" in plan:
         yield f"bottleneck: {plan['bottleneck']}, with {plan['links'][plan['bottleneck']]} bits"
-        yield from plan["notes"]
+    yield from plan["notes"]

@@ -15,7 +15,8 @@ static const char *field(const char *line, const char *name) {
     const char *at = strstr(line, key);
     if (!at) exit(1);
     at += strlen(key);
-    return at + strspn(at, " \"");
+    at += strspn(at, " ");
+    return at + (*at == '"');
 }
 
 static int digit(char c) { return c <= '9' ? c - '0' : (c | 32) - 'a' + 10; }
