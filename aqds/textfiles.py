@@ -40,6 +40,6 @@ def read_text(path: Path, max_bytes: int) -> tuple[str, str]:
 def _candidates(data: bytes) -> list[str]:
     if marked := [encoding for mark, encoding in _MARKS if data.startswith(mark)]:
         return marked[:1]
-    if b"\0" in data:
+    if data.count(0) > len(data) // 4:  # UTF-16 without a mark: ASCII has a zero in every pair
         return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     return ["utf-8", FALLBACK_ENCODING]

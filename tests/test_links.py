@@ -75,10 +75,11 @@ def test_an_ambiguous_or_bad_cell_is_named(tmp_path, cell):
         ("link,key_bits\nAB,6,81M\nAC,2\n", "row 2, column key_bits"),
         ("link,key_bits,note\nAB,6,81M,\nAC,2,\n", "row 2, column key_bits"),
         ("link,key_bits,note\nAB,6,81M\nAC,2\n", "row 2, column key_bits"),
+        ("link,key_bits\nA\0,1\nAC,2\n", "not text"),
         (b"PK\x03\x04...", "spreadsheet"),
         (b"x" * (9 << 20), "limit"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_bad_tables(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):

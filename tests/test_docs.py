@@ -1,0 +1,63 @@
+"""Runs the docs: each `sh` line must exit 0, `pycon` is a doctest, and `python` is saved as named."""
+
+import doctest
+import importlib
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    for package in ("aqds", "adversaries", "proofs", "aqds_harness")
+    for path in sorted((ROOT / package).rglob("*.py"))
+    if ">>> " in path.read_text()
+]
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|python|pycon)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
+def test_examples_run(page, aqds_cli, tmp_path, tool):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copy(ROOT / "README.md", tmp_path)
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+    for language, code in blocks(page):
+        if language == "python":
+            name = code.splitlines()[0].removeprefix("# ")
+            (tmp_path / name).write_text(code)
+            if name.startswith("test_"):
+                subprocess.run([sys.executable, "-m", "pytest", "-q", name], check=True)
+        for line in code.splitlines() if language == "sh" else ():
+            program, *words = (
+                sys.executable if word == "python" else word
+                for word in shlex.split(line, comments=True)
+            )
+            if program == "aqds":
+                done = aqds_cli(*words)
+                assert done.status == 0, f"{line}\n{done.out}{done.err}"
+            else:
+                subprocess.run([tool(program), *words], check=True)
+
+
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
+def test_docstring_examples_run(module):
+    outcome = doctest.testmod(importlib.import_module(module))
+    assert outcome.attempted and not outcome.failed
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text()):
+            path = page.parent / target
+            assert path.exists(), f"{page.name}: {target}"
+            if anchor:
+                assert f"# {anchor.replace('-', ' ')}\n" in path.read_text().lower()
