@@ -106,7 +106,14 @@ class Experiment:
         if self.plan:
             ruled_out = self.plan.ruled_out(setting.profile.rules, setting.n, setting.m)
             return Fraction(0) if ruled_out else setting.forgery_bound
-        return Fraction(0) if setting.forgery_bound < NEGLIGIBLE else setting.forgery_bound
+        stated = setting.profile.forgery_bound(setting.n, self.signed_bits, setting.receivers)
+        return Fraction(0) if stated < NEGLIGIBLE else stated
+
+    @cached_property
+    def signed_bits(self) -> int:
+        """The m of the bound. A script may sign a message of its own instead of one of m bits."""
+        signed = None if self.plan else self._moved(0)._signed
+        return signed.message.bits if signed else self.setting.m
 
     @cached_property
     def closed_form(self) -> Fraction | None:
@@ -117,8 +124,7 @@ class Experiment:
             return Fraction(0)
         return self.attack.exact(self.setting) if self.attack.exact else None
 
-    def play(self, trial: int, pins: Pins | None = None) -> tuple[Game, set[Claim]]:
-        """One trial through the real parties: the finished game, and the tested claims it broke."""
+    def _moved(self, trial: int, pins: Pins | None = None) -> Game:
         s = self.setting
         game = Game(s.profile, s.n, s.m, s.receivers, s.options, self.seed, trial)
         if pins:
@@ -126,14 +132,27 @@ class Experiment:
         moves = self.plan.play if self.plan else self.attack.moves
         assert moves is not None
         moves(game)
-        broken = game._finish()
-        signed = game._signed
-        if signed and signed.message.bits != s.m and self.attack.bound is None and self.bound:
+        return game
+
+    def play(self, trial: int, pins: Pins | None = None) -> tuple[Game, set[Claim]]:
+        """One trial through the real parties: the finished game and the tested claims it broke."""
+        game = self._moved(trial, pins)
+        broken = {claim for claim in game._finish() if self.attack.claim in (None, claim)}
+        if self.attack.bound is None and self.bound:
+            self._require_forgery_bound_applies(game, broken)
+        return game, broken
+
+    def _require_forgery_bound_applies(self, game: Game, broken: set[Claim]) -> None:
+        """Otherwise a rare break could hide under a bound that is not its own."""
+        name = self.attack.name
+        if game._signed and game._signed.message.bits != self.signed_bits:
+            raise InputError(f"{name} signs messages of different lengths, so give it a bound")
+        if broken and Claim.NO_FORGERY not in broken:
+            claim = min(broken)
             raise InputError(
-                f"{self.attack.name} signs {signed.message.bits} bits, but its bound is worked out"
-                f" for m = {s.m}: set m={signed.message.bits}"
+                f"{name} breaks {claim}, which the forgery bound at n={game.n} does not cover:"
+                f' give it claim="{claim}"'
             )
-        return game, {claim for claim in broken if self.attack.claim in (None, claim)}
 
     def wins(self, trial: int, pins: Pins | None = None) -> bool:
         return bool(self.play(trial, pins)[1])

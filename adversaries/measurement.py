@@ -82,7 +82,7 @@ def conclude(experiment: Experiment, tally: Tally) -> Result:
         game, broken = experiment.play(tally.first_wins[0])
         witness = make_witness(attack.name, game._history(), broken) if broken else None
     exact = experiment.closed_form if setting.profile.is_stock else None
-    sizes = {"n": setting.n, "m": setting.m, "receivers": setting.receivers}
+    sizes = {"n": setting.n, "m": experiment.signed_bits, "receivers": setting.receivers}
     command = shlex.join(["aqds", "attack", attack.name, "--profile", setting.profile.name])
     at_defaults = setting == attack.setting(setting.profile)
     return Result(

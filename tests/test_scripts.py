@@ -5,7 +5,7 @@ import pytest
 
 from aqds_harness.testing import assert_violated, assert_within_bound, catalogue_tests
 
-SCRIPT = """from adversaries import scenario
+SCRIPT = """from adversaries import scenario; from aqds import Key
 print("chatter")
 @scenario({settings})
 def pad(round):
@@ -67,11 +67,17 @@ def test_odd_names_and_encodings_and_a_printing_script(aqds_cli, write, encoding
         ("expect={'paper': 'wins'}", PAD, "s.py:3: expect takes"),
         ("expect={'papr': 'holds'}", PAD, "s.py:3: unknown profile"),
         ("colour=1", PAD, "s.py:3: TypeError"),
-        ("n=16", PAD, "set m=24"),
+        ("n=16", "bob.forward(message, signature, key=Key(1 << 16, 0))", 'claim="no-honest-abort"'),
+        ("n=16", "round.next_round(); round.sign(bytes(round.trial))", "different lengths"),
     ],
 )
 def test_an_error_points_at_the_users_line(refused, write, settings, move, cause):
     assert cause in refused("run", write(settings, move))
+
+
+def test_the_bound_is_for_the_message_that_the_script_signs(aqds_cli, write):
+    (result,) = aqds_cli("run", write(), "--n", 16, "--json").json["results"]
+    assert (result["parameters"]["m"], result["bound"]) == (24, 24 / 2**15)
 
 
 def test_an_error_in_a_worker_points_at_the_line_too(refused, write):
