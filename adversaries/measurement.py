@@ -24,7 +24,7 @@ from adversaries.workers import Workers
 from aqds.limits import require_range
 from aqds.profiles import Profile
 
-_CHUNK_COST = 1 << 26  # well under a second
+_CHUNK_COST = 1 << 25  # well under a second
 _CROSS_CHECKED_WORDS = 1 << 14
 _CROSS_CHECKED_TRIALS = 32
 _IMPOSSIBLE = 1e-9
@@ -65,7 +65,9 @@ def measure(
 def chunks(
     experiment: Experiment, start: int, stop: int, workers: int
 ) -> Iterator[Callable[[], Tally]]:
-    size = max(1, min(_CHUNK_COST // experiment.cost, -(-(stop - start) // workers)))
+    """Equal shares, as many for each worker, so that none is idle at the end."""
+    each = -(-(stop - start) * experiment.cost // (_CHUNK_COST * workers))
+    size = max(1, -(-(stop - start) // max(1, each * workers)))
     for first in range(start, stop, size):
         yield partial(experiment.run, first, min(stop, first + size))
 

@@ -18,19 +18,23 @@ from adversaries.workers import Workers
 from aqds.kernels.jit import CLMUL_WIDTH
 from aqds.polynomials import first_irreducibles
 
-REPEATS = 5
 
+def in_turns(*timed: tuple[Callable[[], object], int], turns: int = 10) -> list[float]:
+    """Seconds a call for each (work, calls), from its fastest batch.
 
-def seconds(work: Callable[[], object], calls: int = 1, repeats: int = REPEATS) -> float:
-    """The mean time of a call, in the fastest of several batches."""
-    work()
-    batches = []
-    for _ in range(repeats):
+    The batches alternate, so that a slow spell of the machine falls on all of them.
+    """
+
+    def batch(work: Callable[[], object], calls: int) -> float:
         start = time.perf_counter()
         for _ in range(calls):
             work()
-        batches.append((time.perf_counter() - start) / calls)
-    return min(batches)
+        return (time.perf_counter() - start) / calls
+
+    for work, _ in timed:
+        work()
+    batches = [[batch(*entry) for entry in timed] for _ in range(turns)]
+    return [min(times) for times in zip(*batches, strict=True)]
 
 
 def row(work: str, ours: float, peer: str, theirs: float, goal: str = "") -> None:
@@ -39,10 +43,12 @@ def row(work: str, ours: float, peer: str, theirs: float, goal: str = "") -> Non
 
 def hashing() -> None:
     data = os.urandom(64 << 20)
-    sha256 = seconds(lambda: hashlib.sha256(data).digest())
-    crc = seconds(lambda: isal_zlib.crc32(data), repeats=20)
     for n, goal in ((32, "3x"), (64, "3x"), (128, "1.5x"), (256, "")):
-        ours = seconds(partial(aqds.toeplitz_hash, aqds.random_irreducible(n), 1, data), repeats=20)
+        ours, sha256, crc = in_turns(
+            (partial(aqds.toeplitz_hash, aqds.random_irreducible(n), 1, data), 3),
+            (partial(hashlib.sha256, data), 1),
+            (partial(isal_zlib.crc32, data), 3),
+        )
         row(f"hash of 64 MiB, n={n}", ours, "SHA-256", sha256, goal)
         if n <= 64:
             row(f"hash of 64 MiB, n={n}", ours, "ISA-L CRC-32", crc)
@@ -50,17 +56,15 @@ def hashing() -> None:
 
 def drawing() -> None:
     for n in (64, 128):
-        ours = seconds(partial(aqds.random_irreducible, n), 2000)
-        # The peers' times are geometric, so they get one long batch: its minimum would be luck.
-        row(
-            f"drawing R, n={n}",
-            ours,
-            "python-flint",
-            seconds(partial(flint_irreducible, n), 200, 1),
-            "30x",
+        # Rejection sampling takes a random time, so the fastest of several batches would be luck.
+        ours, by_flint, by_galois = in_turns(
+            (partial(aqds.random_irreducible, n), 10_000),
+            (partial(flint_irreducible, n), 200),
+            (partial(galois.irreducible_poly, 2, n, method="random"), 20),
+            turns=1,
         )
-        by_galois = partial(galois.irreducible_poly, 2, n, method="random")
-        row(f"drawing R, n={n}", ours, "galois", seconds(by_galois, 20, 1))
+        row(f"drawing R, n={n}", ours, "python-flint", by_flint, "30x")
+        row(f"drawing R, n={n}", ours, "galois", by_galois)
 
 
 def product_forger(n: int) -> Experiment:
@@ -69,32 +73,26 @@ def product_forger(n: int) -> Experiment:
 
 
 def trials() -> None:
-    experiment, count = product_forger(16), 2_000_000
+    experiment, count = product_forger(16), 1_000_000
     mask = experiment.plan.forgeries[0].message_mask
-    plain = seconds(
-        partial(plain_python_trial, first_irreducibles(16, 1 << 16), mask, 16, 256), 2000
+    batch, whole_round, plain = in_turns(
+        (partial(experiment.run, 0, count), 1),
+        (partial(aqds.run_round, os.urandom(32), 3, profile=aqds.PAPER, n=16), 1000),
+        (partial(plain_python_trial, first_irreducibles(16, 1 << 16), mask, 16, 256), 1000),
     )
-    row(
-        "forgery trial, n=16, m=256",
-        seconds(partial(experiment.run, 0, count)) / count,
-        "plain Python",
-        plain,
-        "300x",
-    )
-    whole_round = partial(aqds.run_round, os.urandom(32), 3, profile=aqds.PAPER, n=16)
-    row("whole round, k=3, n=16", seconds(whole_round, 1000), "plain Python", plain)
+    row("forgery trial, n=16, m=256", batch / count, "plain Python", plain, "300x")
+    row("whole round, k=3, n=16", whole_round, "plain Python", plain)
 
 
 def scaling() -> None:
     experiment = product_forger(32)
 
-    def timed(count: int) -> float:
-        with Workers(count) as pool:
-            return seconds(
-                lambda: list(pool.map(chunks(experiment, 0, 20_000_000, count))), repeats=3
-            )
+    def run_on(pool: Workers) -> None:
+        list(pool.map(chunks(experiment, 0, 10_000_000, pool.count)))
 
-    row("two workers, 2e7 trials, n=32", timed(2), "one worker", timed(1), "1.7x")
+    with Workers(1) as one, Workers(2) as two:
+        alone, together = in_turns((partial(run_on, one), 1), (partial(run_on, two), 1), turns=5)
+    row("two workers, 1e7 trials, n=32", together, "one worker", alone, "1.7x")
 
 
 if __name__ == "__main__":

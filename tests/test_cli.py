@@ -43,6 +43,7 @@ from aqds_harness.files import OutputFolder
         ("plan --message-size 1KiB --receivers 3 --distance-km 1 --qkd b=1", "unknown QKD"),
         ("sweep --attack product-forger --n 9:8", "rising"),
         ("sweep --attack product-forger --n 2:256 --m 1:999", "cells"),
+        ("sweep --attack product-forger --scheduler no-port", "missing port"),
         ("vectors --out file", "not as aqds left it"),
         ("check -- ./no-such-adapter", "cannot start"),
         ("frobnicate", "No such command"),

@@ -1,4 +1,4 @@
-"""Runs the docs: each `sh` line must exit 0, `pycon` is a doctest, and `python` is saved as named."""
+"""Runs the docs: an `sh` line must exit 0, `pycon` is a doctest, `python` is saved as named."""
 
 import doctest
 import importlib

@@ -31,9 +31,16 @@ def test_checkpoint_v1_resumes_to_the_counts_that_its_release_reached(aqds_cli, 
     done = aqds_cli("sweep", *flags.split(), "--out", ".", "--json")
     before = json.loads((saved / "sweep-v1.json").read_text())
     assert "5,000 done" in done.err
-    assert [r["successes"] for r in done.json["results"]] == [r["successes"] for r in before["results"]]
+    assert [r["successes"] for r in done.json["results"]] == [
+        r["successes"] for r in before["results"]
+    ]
 
 
 def test_vectors_v1(aqds_cli, saved, root):
     adapter = root / "examples" / "adapters" / "adapter.py"
-    assert aqds_cli("check", "--vectors", saved / "vectors-v1.json", "--", sys.executable, adapter).status == 0
+    assert (
+        aqds_cli(
+            "check", "--vectors", saved / "vectors-v1.json", "--", sys.executable, adapter
+        ).status
+        == 0
+    )

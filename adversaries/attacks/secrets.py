@@ -3,7 +3,8 @@
 from fractions import Fraction
 from typing import Any
 
-from adversaries.attack import Setting, scenario
+from adversaries.attack import scenario
+from adversaries.attacks.rates import known_key_rate
 from adversaries.game import Game
 from adversaries.referee import Claim
 from aqds.events import Pair
@@ -59,19 +60,13 @@ def cross_round_replay(round: Game) -> None:
     round.corrupt(1).forward(*old_pair)
 
 
-def _reuse_rate(s: Setting) -> Fraction | None:
-    if s.has(Rule.KEY_LEDGER):
-        return Fraction(0)
-    return Fraction(1) if s.m > s.n or not s.has(Rule.REGISTERED_SIGNATURE) else None
-
-
 @scenario(
     claim=Claim.NO_FORGERY,
     scope="outside",
     assumes="a faulty key store hands out a round's keys again; one corrupt receiver",
     stopped_by=(Rule.KEY_LEDGER,),
     bound=lambda s: Fraction(0) if s.has(Rule.KEY_LEDGER) else s.forgery_bound,
-    exact=_reuse_rate,
+    exact=lambda s: known_key_rate(s, Rule.KEY_LEDGER),
     n=32,
 )
 def key_reuse(round: Game) -> None:

@@ -2,7 +2,8 @@
 
 from fractions import Fraction
 
-from adversaries.attack import Setting, scenario
+from adversaries.attack import scenario
+from adversaries.attacks.rates import known_key_rate
 from adversaries.attacks.strategies import strategy_in, strategy_option
 from adversaries.game import Game
 from adversaries.referee import Claim
@@ -51,18 +52,12 @@ def repudiating_signer(round: Game) -> None:
         signer.reply()
 
 
-def _equivocation_rate(s: Setting) -> Fraction | None:
-    if s.has(Rule.ONE_MESSAGE):
-        return Fraction(0)
-    return Fraction(1) if s.m > s.n or not s.has(Rule.REGISTERED_SIGNATURE) else None
-
-
 @scenario(
     claim=Claim.AGREEMENT,
     scope="open",
     assumes="a corrupt signer; the paper takes it that all receivers are sent one pair",
     stopped_by=(Rule.ONE_MESSAGE,),
-    exact=_equivocation_rate,
+    exact=lambda s: known_key_rate(s, Rule.ONE_MESSAGE),
     min_receivers=2,
     n=32,
 )

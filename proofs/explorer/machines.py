@@ -28,10 +28,9 @@ class Numbering(Generic[T]):
 
 
 def _clone(value: Any) -> Any:
-    if isinstance(value, _IMMUTABLE):
-        return value
+    """A deep copy that shares what cannot change; `copy.deepcopy` alone is several times slower."""
     if type(value) is dict:
-        return {key: _clone(item) for key, item in value.items()}
+        return {k: v if isinstance(v, _IMMUTABLE) else _clone(v) for k, v in value.items()}
     return set(value) if type(value) is set else copy.deepcopy(value)
 
 

@@ -1,7 +1,9 @@
 """Breadth-first search, so that each trace found is a shortest one of its kind."""
 
+import gc
 from collections import deque
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,7 +55,8 @@ def explore(
     shortest: dict[tuple[Claim, frozenset[str]], Trace] = {}
     states = 0
     for corrupt in _corruptions(receivers):
-        states += _search(World(profile, receivers, corrupt), lies, stop_at_first, shortest)
+        with _collector_paused():
+            states += _search(World(profile, receivers, corrupt), lies, stop_at_first, shortest)
     least = [
         trace
         for trace in shortest.values()
@@ -61,6 +64,18 @@ def explore(
     ]
     least.sort(key=lambda trace: (trace.length, trace.claim, sorted(trace.means)))
     return Exploration(profile.name, receivers, lies, states, tuple(least))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A search keeps nearly all that it allocates, so collecting meanwhile only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _corruptions(receivers: int) -> Iterator[frozenset[Address]]:
