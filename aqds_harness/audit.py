@@ -76,8 +76,9 @@ def run_audit(seed: int, workers: int) -> Record:
     }
     queue = [(stage, task) for stage, tasks in stages.items() for task in tasks]
     done: dict[str, list[Any]] = {stage: [] for stage in stages}
-    with Workers(workers) as pool, progress("audit", len(queue)) as advance:
-        importlib.import_module("aqds.kernels.bigint")  # compile once, not once in each worker
+    with Workers(workers) as pool, progress("audit", len(queue), estimate=False) as advance:
+        for kernels in ("aqds.kernels.bigint", "adversaries.batch"):
+            importlib.import_module(kernels)  # compile once, not once in each worker
         outputs = pool.map((task for _, task in queue), ahead=len(queue))
         for (stage, _), output in zip(queue, outputs, strict=True):
             done[stage].append(output)

@@ -51,13 +51,10 @@ class Figure:
 
     @staticmethod
     def from_json(record: Mapping[str, Any]) -> "Figure":
-        def point(values: Mapping[str, Any]) -> Point:
-            return Point(**{k: None if v is None else float(v) for k, v in values.items()})  # type: ignore[arg-type]
-
         if not re.fullmatch(r"[\w-]{1,100}", record["name"]):  # it becomes a file name
             raise InputError(f"{record['name']!r} is not a figure's name")
         series = [
-            Series(str(s["label"]), s["style"], s["colour"], [point(p) for p in s["points"]])
+            Series(str(s["label"]), s["style"], s["colour"], [Point(**p) for p in s["points"]])
             for s in record["series"]
         ]
         return Figure(**{**record, "series": series})

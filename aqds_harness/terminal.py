@@ -8,7 +8,14 @@ from datetime import timedelta
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 from rich.text import Text
 
 from adversaries.results import Result, Verdict
@@ -62,12 +69,18 @@ def tally_line(results: Sequence[Result]) -> str:
 
 
 @contextmanager
-def progress(label: str, total: float, done: float = 0) -> Iterator[Callable[[float], None]]:
-    """A bar with the time left; a line now and then where stderr is not a terminal."""
+def progress(
+    label: str, total: float, done: float = 0, estimate: bool = True
+) -> Iterator[Callable[[float], None]]:
+    """A bar with the time left; a line now and then where stderr is not a terminal.
+
+    Without `estimate`, for steps of very unequal length, it shows the time spent instead.
+    """
     if sys.stderr.isatty():
         columns = TextColumn(label, markup=False), BarColumn(), TaskProgressColumn()
+        clock = TimeRemainingColumn() if estimate else TimeElapsedColumn()
         console = Console(stderr=True)
-        with Progress(*columns, TimeRemainingColumn(), console=console, transient=True) as bar:
+        with Progress(*columns, clock, console=console, transient=True) as bar:
             task = bar.add_task("", total=total, completed=int(done))
             yield lambda amount: bar.advance(task, amount)
         return
@@ -80,6 +93,8 @@ def progress(label: str, total: float, done: float = 0) -> Iterator[Callable[[fl
         if (now := time.monotonic()) - last_line >= _SECONDS_BETWEEN_LINES and advanced:
             last_line = now
             seconds = min((now - started) * (total - done - advanced) / advanced, 1e12)
-            note(f"{label}: {(done + advanced) / total:.0%}, {timedelta(0, round(seconds))} left")
+            share = (done + advanced) / total
+            left = f", {timedelta(0, round(seconds))} left" if estimate else ""
+            note(f"{label}: {share:.0%}{left}")
 
     yield advance

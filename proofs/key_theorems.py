@@ -41,6 +41,11 @@ def any_key(v: Values, name: str, n: int) -> Key:
     return Key(v.bits(f"X_{name}", 2 * n), v.bits(f"Y_{name}", n))
 
 
+def xor_of(*keys: Key) -> Key:
+    """The specification. It must not use `Key.__xor__`, which is part of the code under proof."""
+    return Key(reduce(xor, (key.x for key in keys)), reduce(xor, (key.y for key in keys)))
+
+
 def same(a: Key, b: Key) -> Any:
     return (a.x == b.x) & (a.y == b.y)
 
@@ -86,7 +91,7 @@ def key_step(v: Values, profile: Profile, n: int) -> Any:
     """Induction, step: if the total so far is the XOR of the keys so far, it stays so."""
     total, hypothesis, share = (any_key(v, name, n) for name in ("total", "xor", "next"))
     v.assume(same(total, hypothesis))
-    return same(profile.scheme.add_key(total, share), hypothesis ^ share)
+    return same(profile.scheme.add_key(total, share), xor_of(hypothesis, share))
 
 
 def key_order(v: Values, profile: Profile, n: int) -> Any:
@@ -99,7 +104,7 @@ def key_order(v: Values, profile: Profile, n: int) -> Any:
 def _agrees(v: Values, profile: Profile, n: int, k: int, arrivals: Sequence[int]) -> Any:
     keys = link_keys(v, n, k)
     played, pair = signed_round(v, profile, n, keys)
-    released, expected = up_to_release(played, pair, arrivals), reduce(xor, keys)
+    released, expected = up_to_release(played, pair, arrivals), xor_of(*keys)
     signature = played.profile.scheme.sign(n, expected, v.bits("R", n) | 1 << n, MESSAGE)
     return released is not None and same(released, expected) & (pair.signature == signature)
 
@@ -161,14 +166,14 @@ def signature_secrecy(v: Values, profile: Profile, n: int) -> Any:
 def _key_after_a_lie(v: Values, profile: Profile, n: int, k: int) -> tuple[Key | None, Key, Key]:
     keys, difference = link_keys(v, n, k), any_key(v, "difference", n)
     played, pair = signed_round(v, profile, n, keys)
-    played.send(k, ev.ARBITRATOR, ev.Forward(pair, keys[k] ^ difference))
-    return up_to_release(played, pair, range(1, k)), reduce(xor, keys), difference
+    played.send(k, ev.ARBITRATOR, ev.Forward(pair, xor_of(keys[k], difference)))
+    return up_to_release(played, pair, range(1, k)), xor_of(*keys), difference
 
 
 def false_key_shifts(v: Values, profile: Profile, n: int, k: int) -> Any:
     """A receiver's false key shifts the combined key by exactly its difference."""
     released, true_key, difference = _key_after_a_lie(v, profile, n, k)
-    return released is not None and same(released, true_key ^ difference)
+    return released is not None and same(released, xor_of(true_key, difference))
 
 
 def false_key_ignored(v: Values, profile: Profile, n: int, k: int) -> Any:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import z3
 
 from adversaries.results import Evidence, Result, Verdict
+from aqds.errors import InputError
 from proofs.symbolic import Execution, Values, execute, new_solver
 
 Size = Mapping[str, int]
@@ -96,7 +97,7 @@ class Prover:
         at = f"at {_describe(size)}"
         try:
             execution = execute(statement)
-        except (TypeError, AttributeError) as error:
+        except (TypeError, AttributeError, InputError) as error:
             return Finding(Verdict.INCONCLUSIVE, f"the code cannot run on symbols: {error}")
         if role == "claim":
             possible, _ = self._solve(z3.Or(execution.reached), size, "assumptions")

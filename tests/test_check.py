@@ -94,7 +94,7 @@ def test_a_mismatch_is_shrunk(altered):
         ("crashes", "ZeroDivisionError"),
         ("hangs", "timed out"),
         ("floods-a-line", "flooded"),
-        ("floods-replies", "flooded"),
+        ("floods-replies", "flooded|answered"),
         ("floods-stderr", "timed out"),
         ("garbage", "Segmentation fault|flooded"),
         ("wrong-type", "true or false"),

@@ -102,6 +102,12 @@ def test_a_bug_behind_a_rare_branch_is_found():
     )
 
 
+def test_code_that_cannot_run_on_symbols_is_inconclusive(aqds_cli):
+    flags = "--only proof/no-honest-abort --quick --profile paper+irreducible-check --json"
+    done = aqds_cli("prove", *flags.split())
+    assert (done.status, done.json["results"][0]["verdict"]) == (1, "inconclusive")
+
+
 def test_unknown_is_inconclusive(monkeypatch):
     monkeypatch.setattr(symbolic, "RLIMIT", 1)
     assert Prover(THEOREMS[3]).prove(quick=True).verdict == "inconclusive"

@@ -27,7 +27,8 @@ def test_a_witness_cannot_put_words_in_an_honest_partys_mouth():
 
 def test_replay_from_the_command_line(aqds_cli, refused, tmp_path):
     aqds_cli("attack", "zero-padding", "--witness", "w.json")
-    assert aqds_cli("replay", "w.json", "--json").json["broken"].count("no-forgery") == 1
+    done = aqds_cli("replay", "w.json", "--json")
+    assert (done.status, done.json["broken"]) == (0, ["no-forgery", "transferability"])
     assert aqds_cli("replay", "w.json", "--profile", "hardened").status == 1
     witness = json.loads((tmp_path / "w.json").read_text())
     for change, cause in [

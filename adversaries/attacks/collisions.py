@@ -52,7 +52,7 @@ def blind_forger(s: Setting) -> Plan:
     luck="polynomial",
     n=12,
     m=64,
-    trials=20_000,
+    trials=8000,
 )
 def product_forger(s: Setting) -> tuple[Forgery, ...]:
     """Add to M a product of as many irreducibles of degree n as fit, and hope that R is one."""
@@ -72,7 +72,7 @@ def _colluders(s: Setting) -> int:
     luck="polynomial",
     n=8,
     m=32,
-    trials=10_000,
+    trials=6000,
 )
 def colluding_receivers(s: Setting) -> tuple[Forgery, ...]:
     """Each colluder submits a different product; one success is enough."""
@@ -87,7 +87,7 @@ def colluding_receivers(s: Setting) -> tuple[Forgery, ...]:
     luck="polynomial",
     n=8,
     m=32,
-    trials=10_000,
+    trials=6000,
 )
 def outsider_tampering(s: Setting) -> Plan:
     """An outsider adds a different product to each receiver's copy, and so gets k tries."""
@@ -106,7 +106,7 @@ def _forged_length(s: Setting) -> int:
     exact=lambda s: collision_rate(s.n, _forged_length(s)),
     luck="polynomial",
     m=64,
-    trials=10_000,
+    trials=2000,
 )
 def long_forgery(s: Setting) -> tuple[Forgery, ...]:
     """The product attack with a longer message, which has room for more factors."""

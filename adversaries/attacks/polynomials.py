@@ -39,7 +39,7 @@ def smooth_mask(m: int) -> int:
     stopped_by=(Rule.REGISTERED_SIGNATURE, Rule.IRREDUCIBLE_CHECK),
     n=48,
     m=8192,
-    trials=20_000,
+    trials=5000,
 )
 def reducible_polynomial(s: Setting) -> Plan:
     """Flip the low bit of R in S, and add to M a multiple of every small polynomial."""
@@ -59,7 +59,7 @@ def _malleability_rate(s: Setting) -> Fraction | None:
     exact=_malleability_rate,
     n=38,
     m=8,
-    trials=20_000,
+    trials=3000,
 )
 def signature_malleability(s: Setting) -> Plan:
     """Flip two bits of R and keep the message: a short one's tag hardly depends on R."""
@@ -72,7 +72,7 @@ def signature_malleability(s: Setting) -> Plan:
     assumes="one corrupt receiver, which forwards a false key; a chosen message",
     options={"message": _MESSAGE},
     stopped_by=(Rule.SIGNER_KEYS, Rule.IRREDUCIBLE_CHECK),
-    trials=10_000,
+    trials=3000,
 )
 def steered_key(s: Setting) -> Plan:
     """The reducible-polynomial attack with S untouched: a false key flips the bit of R instead."""

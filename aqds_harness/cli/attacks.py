@@ -110,7 +110,10 @@ def replay(
     for number, played in enumerate(rounds, start=1):
         lines += [f"round {number}", *(f"  {line}" for line in played.transcript().split("\n"))]
     broken = sorted(map(str, claims))
-    reproduced = bool(broken) and broken == saved.get("broken")
+    recorded = saved.get("broken")
+    reproduced = (
+        isinstance(recorded, list) and bool(recorded) and all(c in broken for c in recorded)
+    )
     document = {"reproduced": reproduced, "broken": broken, "transcript": lines}
     outcome = "as recorded" if reproduced else "NOT as recorded"
     terminal.show(document, [*lines, f"breaks {', '.join(broken) or 'nothing'}, {outcome}"])

@@ -60,7 +60,7 @@ def prove(
     tasks = proof_tasks(quick, only, resolve_profile(profile) if profile else None, bool(folder))
     outputs = []
     count = min(o.worker_count(workers), len(tasks))
-    with Workers(count) as pool, progress("prove", len(tasks)) as advance:
+    with Workers(count) as pool, progress("prove", len(tasks), estimate=False) as advance:
         for output in pool.map(tasks, ahead=len(tasks)):
             outputs.append(output)
             advance(1)

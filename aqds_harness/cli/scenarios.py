@@ -91,7 +91,7 @@ def _catalogue(script: Script, profile: Profile, seed: int) -> Iterator[Result]:
     from proofs.explorer.report import search_results
 
     results = []
-    with progress("catalogue", len(ATTACKS) + 1) as advance:
+    with progress("catalogue", len(ATTACKS) + 1, estimate=False) as advance:
         for attack in ATTACKS.values():
             results.append(measure(attack, profile, seed=seed))
             advance(1)
