@@ -71,7 +71,7 @@ def _hex(value: Any) -> Any:
 
 def read_rounds(
     witness: Mapping[str, Any],
-) -> list[tuple[list[Key], list[Address], list[Envelope]]]:
+) -> list[tuple[list[Key], set[Address], list[Envelope]]]:
     """Each round's keys, corrupt parties and log."""
 
     def decode(name: str, value: Any) -> Any:
@@ -103,7 +103,7 @@ def read_rounds(
         return [
             (
                 list(decode("keys", played["keys"])),
-                [address(party) for party in played["corrupt"]],
+                {address(party) for party in played["corrupt"]},
                 [decode_step(step) for step in played["steps"]],
             )
             for played in witness["rounds"]
@@ -124,9 +124,11 @@ def feed(played: Round, corrupt: Collection[Address], steps: Iterable[Envelope])
         if step.sender == CLOCK:
             if played.deadlines_passed and any(map(owed_before_timeout, played.in_flight)):
                 raise ReplayError("the second deadline overtakes an honest party's answer")
-        elif step in played.in_flight:
+        elif step.sender in corrupt or step.sender == USER:
+            pass
+        elif step.sender != ev.OUTSIDER and step in played.in_flight:
             played.in_flight.remove(step)
-        elif step.sender not in (USER, *corrupt) and not isinstance(step.event, ev.Signed):
+        elif not isinstance(step.event, ev.Signed):
             sender, kind = ev.name_of(step.sender), type(step.event).__name__
             raise ReplayError(f"{sender} does not send the {kind} that the trace has")
         played.send(*step)

@@ -10,6 +10,7 @@ from adversaries.results import Result
 from adversaries.witness import read_rounds
 from adversaries.workers import Workers
 from aqds.errors import InputError
+from aqds.events import name_of
 from aqds.transcript import transcript
 from aqds_harness.cli import options as o
 from aqds_harness.files import OutputFolder, to_json
@@ -85,7 +86,9 @@ def explore(
     for result in results:
         if result.witness:
             _, corrupt, log = read_rounds(result.witness)[-1]
-            traces.append(f"{result.id}, corrupt: {', '.join(map(str, corrupt)) or 'nobody'}")
+            traces.append(
+                f"{result.id}, corrupt: {', '.join(sorted(map(name_of, corrupt))) or 'nobody'}"
+            )
             traces += [*(f"  {line}" for line in transcript(log)), ""]
     return show_results(terminal, [as_referenced(r, profile) for r in results], traces)
 
