@@ -19,8 +19,8 @@ from aqds.limits import Symbolic
 RLIMIT = 200_000_000  # Z3's own step count: unlike a timeout, it gives the same answer every time
 
 
-def new_solver() -> Any:
-    solver = z3.SolverFor("QF_UFBV")
+def new_solver(context: Any = None) -> Any:
+    solver = z3.SolverFor("QF_UFBV", context)
     solver.set("rlimit", RLIMIT)
     return solver
 

@@ -115,8 +115,9 @@ class Prover:
         return Finding(Verdict.VIOLATED, detail, counterexample)
 
     def _solve(self, formula: Any, size: Size, role: str) -> tuple[Any, Any]:
-        solver = new_solver()
-        solver.add(formula)
+        # In a context of its own, the model found does not depend on what was solved before.
+        solver = new_solver(z3.Context())
+        solver.add(formula.translate(solver.ctx))
         answer = solver.check()
         if self._keep_queries:
             parts = [self.theorem.id.removeprefix("proof/"), self.theorem.profile]
@@ -135,7 +136,7 @@ def _replay(
 
     A model may lean on values that it invented for the uninterpreted hash, so others are tried.
     """
-    variables = execution.variables
+    variables = {name: term.translate(solver.ctx) for name, term in execution.variables.items()}
     for _ in range(_REPLAY_ATTEMPTS):
         model = solver.model()
         assignment = {name: model.eval(term, True).as_long() for name, term in variables.items()}

@@ -108,6 +108,13 @@ def test_code_that_cannot_run_on_symbols_is_inconclusive(aqds_cli):
     assert (done.status, done.json["results"][0]["verdict"]) == (1, "inconclusive")
 
 
+def test_a_counterexample_does_not_depend_on_earlier_proofs():
+    first = hunt(MUTANTS["last-key-dropped"])
+    for theorem in THEOREMS[:8]:
+        Prover(theorem).prove(quick=True)
+    assert first.witness and hunt(MUTANTS["last-key-dropped"]) == first
+
+
 def test_unknown_is_inconclusive(monkeypatch):
     monkeypatch.setattr(symbolic, "RLIMIT", 1)
     assert Prover(THEOREMS[3]).prove(quick=True).verdict == "inconclusive"

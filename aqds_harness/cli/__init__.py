@@ -11,14 +11,14 @@ import typer
 
 import aqds
 from aqds.errors import AqdsError
-from aqds_harness.cli import attacks, audits, implementations, networks, scenarios, sweeps
+from aqds_harness.cli import attacks, audits, implementations, plans, rounds, scenarios, sweeps
 from aqds_harness.scripts import blame_script
 from aqds_harness.terminal import note
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _COMMANDS: dict[str, Callable[..., int]] = {
     "audit": audits.audit,
-    "round": networks.sign_file,
+    "round": rounds.sign_file,
     "attack": attacks.attack,
     "optimum": attacks.optimum,
     "replay": attacks.replay,
@@ -26,7 +26,7 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "prove": audits.prove,
     "explore": audits.explore,
     "plot": audits.plot,
-    "plan": networks.plan,
+    "plan": plans.plan,
     "run": scenarios.run,
     "check": implementations.check,
     "vectors": implementations.vectors,

@@ -28,12 +28,12 @@ def conclusion(record: Record) -> list[str]:
     if record.surprises:
         outcome = f"THE AUDIT FAILED: {record.surprises} verdicts are not the expected ones."
     return [
-        f"{outcome} The paper's scheme holds against {share(Verdict.HOLDS, paper)} attacks,"
-        f" and {len(breaks)} break it.",
+        f"{outcome} The paper's scheme holds against {share(Verdict.HOLDS, paper)} attacks"
+        f" and controls, and {len(breaks)} break it.",
         f"Inside the paper's own model, the breaks are: {inside}. Another {scopes[0]} rest on"
         f" points that it leaves open, and {scopes[1]} on what it excludes.",
         f"The hardened profile holds against"
-        f" {share(Verdict.HOLDS, select('attack', profile='hardened'))} attacks and in"
+        f" {share(Verdict.HOLDS, select('attack', profile='hardened'))} of them and in"
         f" {share(Verdict.HOLDS, select('search', profile='hardened'))} searched claims;"
         f" {share(Verdict.VIOLATED, select('rule'))} of its rules are shown to be needed.",
         f"{share(Verdict.HOLDS, select('proof', 'exhaustive'))} proofs and exhaustive checks hold,"

@@ -1,4 +1,4 @@
-"""Commands about real files and real networks."""
+"""The plan command."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, fields
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from aqds import HARDENED, PAPER, Message, Profile, collision_rate, run_round
+from aqds import HARDENED, PAPER, Profile, collision_rate
 from aqds.bounds import exact_epsilon
 from aqds.errors import InputError
 from aqds.planning import Links, QkdModel, key_budget, message_bits, read_links
@@ -21,64 +21,6 @@ _MODEL_HELP = "Set a QKD parameter: " + "; ".join(
     f"{name}{'' if item.default is None else f'={item.default:g}'} ({item.metadata['meaning']})"
     for name, item in _MODEL_FIELDS.items()
 )
-
-
-def sign_file(
-    file: Annotated[Path, typer.Argument(help="Any file, of any size.")],
-    receivers: Annotated[int, typer.Option(help="1 to 10,000.")] = 3,
-    epsilon: o.Epsilon = "1e-10",
-    late: Annotated[str, typer.Option(metavar="I,J", help="Late receivers, counted from 1.")] = "",
-    profile: o.ProfileName = "hardened",
-    seed: Annotated[int | None, typer.Option(help="Repeatable keys, for experiments.")] = None,
-    transcript: Annotated[bool, typer.Option("--transcript", help="Show every event.")] = False,
-    as_json: o.Json = False,
-) -> int:
-    """Sign a file in one honest round, and show each party's verdict and the key spent."""
-    terminal = Terminal(as_json)
-    try:
-        held = {int(item) for item in late.split(",") if item.strip()}
-    except ValueError:
-        raise InputError(f"--late takes receivers' numbers, such as 1,3, not {late!r}") from None
-    message, chosen = Message.from_file(file), resolve_profile(profile)
-    done = run_round(message, receivers, profile=chosen, epsilon=epsilon, late=held, seed=seed)
-    verdicts: list[dict[str, Any]] = []
-    for i in range(1, receivers + 1):
-        decision = done.decisions.get(i)
-        verdicts.append(
-            {
-                "receiver": i,
-                "accepted": bool(decision and decision.accepted),
-                "late": i in held,
-                "confirmed": done.confirmed.get(i, False),
-                "reason": decision.reason if decision else "it got no answer",
-            }
-        )
-    bound = float(chosen.forgery_bound(done.n, message.bits, receivers))
-    steps = done.transcript().split("\n") if transcript else []
-    confirmed = sum(verdict["confirmed"] for verdict in verdicts)
-    lines = [
-        *steps,
-        f"signer: signed {file} ({message.bits // 8:,} bytes) under {chosen.name},"
-        f" n={done.n}, forgery bound {bound:.3g}",
-        *(
-            f"receiver {v['receiver']}{' (late)' if v['late'] else ''}:"
-            f" {'accepted' if v['accepted'] else 'REJECTED'}, {v['reason']}"
-            for v in verdicts
-        ),
-        f"arbitrator: confirmed {confirmed} of {receivers}",
-        f"key spent: {done.total_key_bits:,} bits, {3 * done.n} on each of {receivers + 1} links",
-    ]
-    document = {
-        "profile": chosen.name,
-        "n": done.n,
-        "m": message.bits,
-        "bound": bound,
-        "total_key_bits": done.total_key_bits,
-        "receivers": verdicts,
-        "transcript": steps if transcript else None,
-    }
-    terminal.show(document, lines)
-    return int(not all(verdict["accepted"] and verdict["confirmed"] for verdict in verdicts))
 
 
 def plan(
