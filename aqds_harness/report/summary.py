@@ -33,8 +33,8 @@ def conclusion(record: Record) -> list[str]:
         f"Inside the paper's own model, the breaks are: {inside}. Another {scopes[0]} rest on"
         f" points that it leaves open, and {scopes[1]} on what it excludes.",
         f"The hardened profile holds against"
-        f" {share(Verdict.HOLDS, select('attack', profile='hardened'))} of them and in"
-        f" {share(Verdict.HOLDS, select('search', profile='hardened'))} searched claims;"
+        f" {share(Verdict.HOLDS, select('attack', profile='hardened'))} attacks and controls,"
+        f" and in {share(Verdict.HOLDS, select('search', profile='hardened'))} searched claims;"
         f" {share(Verdict.VIOLATED, select('rule'))} of its rules are shown to be needed.",
         f"{share(Verdict.HOLDS, select('proof', 'exhaustive'))} proofs and exhaustive checks hold,"
         f" and {share(Verdict.VIOLATED, select('mutant'))} planted mistakes are caught.",
