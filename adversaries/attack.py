@@ -1,6 +1,5 @@
 """What an attack states about itself, and the decorators that make one from a function."""
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -9,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 from adversaries.forgery import MAX_FORGED_BITS, Forgery, Plan
 from adversaries.game import Game
 from adversaries.referee import Claim
-from adversaries.results import Verdict
+from adversaries.results import Verdict, summary_of
 from aqds.errors import InputError
 from aqds.limits import require_n, require_range, require_receivers
 from aqds.profiles import Profile
@@ -133,8 +132,7 @@ class Attack:
 
 
 def _from_function(function: Callable[..., Any], **fields: Any) -> Attack:
-    summary = " ".join((inspect.getdoc(function) or "").split("\n\n")[0].split())
-    return replace(Attack(function.__name__.replace("_", "-"), summary), **fields)
+    return replace(Attack(function.__name__.replace("_", "-"), summary_of(function)), **fields)
 
 
 def scenario(**fields: Any) -> Callable[[Moves], Attack]:

@@ -104,8 +104,7 @@ class Experiment:
         if self.attack.claim not in (None, Claim.NO_FORGERY):
             return Fraction(0)
         if self.plan:
-            ruled_out = self.plan.ruled_out(setting.profile.rules, setting.n, setting.m)
-            return Fraction(0) if ruled_out else setting.forgery_bound
+            return Fraction(0) if self._ruled_out else setting.forgery_bound
         stated = setting.profile.forgery_bound(setting.n, self.signed_bits, setting.receivers)
         return Fraction(0) if stated < NEGLIGIBLE else stated
 
@@ -118,11 +117,19 @@ class Experiment:
     @cached_property
     def closed_form(self) -> Fraction | None:
         """The exact rate, were the profile's parties the stock ones."""
-        if self.plan and self.plan.ruled_out(
-            self.setting.profile.rules, self.setting.n, self.setting.m
-        ):
+        if self._ruled_out:
             return Fraction(0)
         return self.attack.exact(self.setting) if self.attack.exact else None
+
+    @property
+    def exact_rate(self) -> Fraction | None:
+        """The closed form, where it is known to apply."""
+        return self.closed_form if self.setting.profile.is_stock else None
+
+    @cached_property
+    def _ruled_out(self) -> bool:
+        s = self.setting
+        return self.plan is not None and self.plan.ruled_out(s.profile.rules, s.n, s.m)
 
     def _moved(self, trial: int, pins: Pins | None = None) -> Game:
         s = self.setting

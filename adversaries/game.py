@@ -91,8 +91,7 @@ class Game:
 
     def deadline(self) -> None:
         """Pass the next deadline: the first ends forwarding, the second settles the round."""
-        if self._signed is None and SIGNER not in self._puppets:
-            self.sign()
+        self._sign_if_still_due()
         self._round.deadline(self._delayed)
 
     @property
@@ -136,10 +135,14 @@ class Game:
     def _receiver(self, number: int) -> int:
         return require_range("a receiver's number", number, 1, self.receivers)
 
+    def _sign_if_still_due(self) -> None:
+        """An honest signer signs before the deadline, whether or not the scenario asks it to."""
+        if self._signed is None and SIGNER not in self._puppets:
+            self.sign()
+
     def _finish(self) -> set[Claim]:
-        while self._round.deadlines_passed < 2:
-            self.deadline()
-        self._round.deliver()
+        self._sign_if_still_due()
+        self._round.finish(self._delayed)
         holders = {
             decision.pair: party
             for party, decision in self._round.decisions.items()

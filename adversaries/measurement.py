@@ -15,6 +15,7 @@ from adversaries.results import Evidence, Result, Verdict
 from adversaries.sampling import (
     MAX_TRIALS,
     clopper_pearson,
+    could_come_from,
     judge_exact,
     judge_sample,
     trials_to_decide,
@@ -27,7 +28,6 @@ from aqds.profiles import Profile
 _CHUNK_COST = 1 << 25  # well under a second
 _CROSS_CHECKED_WORDS = 1 << 14
 _CROSS_CHECKED_TRIALS = 32
-_IMPOSSIBLE = 1e-9
 
 
 def measure(
@@ -83,7 +83,7 @@ def conclude(experiment: Experiment, tally: Tally) -> Result:
     if tally.first_wins:
         game, broken = experiment.play(tally.first_wins[0])
         witness = make_witness(attack.name, game._history(), broken) if broken else None
-    exact = experiment.closed_form if setting.profile.is_stock else None
+    exact = experiment.exact_rate
     sizes = {"n": setting.n, "m": experiment.signed_bits, "receivers": setting.receivers}
     command = shlex.join(["aqds", "attack", attack.name, "--profile", setting.profile.name])
     at_defaults = setting == attack.setting(setting.profile)
@@ -118,21 +118,20 @@ def conclude(experiment: Experiment, tally: Tally) -> Result:
 
 
 def _decide(experiment: Experiment, tally: Tally) -> tuple[Evidence, Verdict, str, Fraction | None]:
-    bound, closed_form = experiment.bound, experiment.closed_form
+    bound = experiment.bound
     verdict = judge_sample(tally.successes, tally.trials, bound)
     detail = f"{tally.trials:,} trials on the {experiment.engine} engine"
-    on_the_bound = 0 < bound < 1 and closed_form == bound
+    on_the_bound = 0 < bound < 1 and experiment.closed_form == bound
     if on_the_bound and (found := enumerate_rate(experiment, experiment.attack.luck)):
-        low, high = clopper_pearson(tally.successes, tally.trials, _IMPOSSIBLE)
-        if low <= found.rate <= high:
+        if could_come_from(found.rate, tally.successes, tally.trials):
             detail = f"enumerated {found.method}, besides {detail}"
             return Evidence.EXHAUSTED, judge_exact(found.rate, bound), detail, found.rate
         # The parties depend on something that was not enumerated, so only a break can stand.
         detail += f"; an enumeration gave {found.rate}, which they contradict"
         verdict = verdict if verdict == Verdict.VIOLATED else Verdict.INCONCLUSIVE
     elif verdict == Verdict.INCONCLUSIVE:
-        known = closed_form is not None and experiment.setting.profile.is_stock
-        rate = float(closed_form or 0) if known else tally.successes / tally.trials
+        exact = experiment.exact_rate
+        rate = tally.successes / tally.trials if exact is None else float(exact)
         if on_the_bound:
             detail += "; it sits on its bound, where sampling cannot decide: lower n to enumerate"
         elif needed := trials_to_decide(rate, bound):

@@ -1,10 +1,10 @@
 """Plausible implementation mistakes. Each overrides one method, and names what must catch it."""
 
-import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from adversaries.results import summary_of
 from aqds import events as ev
 from aqds.arbitrator import COLLECTING, Arbitrator
 from aqds.events import Address, Envelope, Pair
@@ -50,7 +50,7 @@ MUTANTS: dict[str, Mutant] = {}
 
 def _mutant(name: str, base: str, *caught_by: str, **options: Any) -> Callable[[Part], Part]:
     def register(part: Part) -> Part:
-        MUTANTS[name] = Mutant(name, inspect.getdoc(part) or "", part, base, caught_by, options)
+        MUTANTS[name] = Mutant(name, summary_of(part), part, base, caught_by, options)
         return part
 
     return register

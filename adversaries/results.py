@@ -1,5 +1,6 @@
 """The one record that every claim ends as. Terminal, JSON, JUnit and HTML are views of it."""
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
@@ -17,6 +18,11 @@ class Evidence(StrEnum):
     PROVED = "proved"
     EXHAUSTED = "exhausted"
     SAMPLED = "sampled"
+
+
+def summary_of(documented: object) -> str:
+    """The first paragraph of a docstring, on one line."""
+    return " ".join((inspect.getdoc(documented) or "").split("\n\n")[0].split())
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from adversaries.results import Verdict
 
 ERROR_RATE = 1e-3
+_FALSE_ALARM = 1e-9  # so that a check of a known rate passes on almost any seed
 MAX_TRIALS = 10**15
 _Z = 3.2905267314919255  # the normal quantile at 1 - ERROR_RATE / 2
 
@@ -19,6 +20,11 @@ def clopper_pearson(successes: int, trials: int, error: float = ERROR_RATE) -> t
     low = float(betaincinv(successes, failures + 1, error / 2)) if successes else 0.0
     high = float(betainccinv(successes + 1, failures, error / 2)) if failures else 1.0
     return low, high
+
+
+def could_come_from(rate: Fraction | float, successes: int, trials: int) -> bool:
+    low, high = clopper_pearson(successes, trials, _FALSE_ALARM)
+    return low <= rate <= high
 
 
 def judge_exact(rate: Fraction, bound: Fraction) -> Verdict:

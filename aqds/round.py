@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from aqds import events as ev
 from aqds.errors import InputError
-from aqds.events import ARBITRATOR, CLOCK, SIGNER, USER, Address, Envelope, Event, Pair
+from aqds.events import ARBITRATOR, SIGNER, USER, Address, Envelope, Event, Pair
 from aqds.keys import Key, KeySet, distribute
 from aqds.limits import require_range
 from aqds.message import Message
@@ -47,7 +47,7 @@ class Round:
             self.parties[to] = ThirdParty(self.profile, self.n, self.receivers, to)
         answers = self.parties[to].handle(sender, event)
         self.log.append(Envelope(sender, to, event))
-        self.deadlines_passed += sender == CLOCK and self.log[-1] == ev.DEADLINE
+        self.deadlines_passed += self.log[-1] == ev.DEADLINE
         for answer in answers:
             (self.log if answer.to == USER else self.in_flight).append(answer)
             if isinstance(answer.event, ev.Decision):

@@ -33,12 +33,8 @@ def _matrix_row(attack: str, seed: int) -> list[Result]:
     return [measure(attack, profile, seed=seed) for profile in MATRIX_PROFILES]
 
 
-def _optimum(profile: str) -> list[Result]:
-    return [optimum(profile, n=6, m=8).expecting(_OPTIMA[profile])]
-
-
-def _hunt(mutant: str, seed: int) -> list[Result]:
-    return [hunt(MUTANTS[mutant], seed)]
+def _optimum(profile: str) -> Result:
+    return optimum(profile, n=6, m=8).expecting(_OPTIMA[profile])
 
 
 def rule_results(matrix: list[Result]) -> list[Result]:
@@ -72,7 +68,7 @@ def run_audit(seed: int, workers: int) -> Record:
         "proofs": [*reversed(proof_tasks(quick=True))],
         "curves": [*curve_tasks(seed)],
         "optima": [partial(_optimum, profile) for profile in _OPTIMA],
-        "mutants": [partial(_hunt, name, seed) for name in MUTANTS],
+        "mutants": [partial(hunt, mutant, seed) for mutant in MUTANTS.values()],
     }
     queue = [(stage, task) for stage, tasks in stages.items() for task in tasks]
     done: dict[str, list[Any]] = {stage: [] for stage in stages}
@@ -87,10 +83,10 @@ def run_audit(seed: int, workers: int) -> Record:
     results = [
         *matrix,
         *rule_results(matrix),
-        *(result for found in done["optima"] for result in found),
+        *done["optima"],
         *(check for _, check in done["curves"]),
         *(result for output in reversed(done["proofs"]) for result in output.results),
-        *(result for found in done["mutants"] for result in found),
+        *done["mutants"],
     ]
     figures = [*(figure for figure, _ in done["curves"]), *paper_figures()]
     return Record(AUDIT_FORMAT, seed, results, figures, paper_numbers())

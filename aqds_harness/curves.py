@@ -7,19 +7,16 @@ from typing import Any
 
 from adversaries.measurement import measure
 from adversaries.results import Evidence, Result, Verdict
-from adversaries.sampling import clopper_pearson
+from adversaries.sampling import could_come_from
 from aqds.randomness import WORD_MASK
 from aqds_harness.figures import Figure, rate_figure
-
-_FALSE_ALARM = 1e-9  # for each point, so that the audit passes on almost any seed
 
 Curve = tuple[Figure, Result]
 
 
 def agreement_with_exact(name: str, results: Sequence[Result], seed: int) -> Result:
     def strays(result: Result) -> bool:
-        low, high = clopper_pearson(result.successes or 0, result.trials or 1, _FALSE_ALARM)
-        return not low <= (result.exact or 0) <= high
+        return not could_come_from(result.exact or 0, result.successes or 0, result.trials or 1)
 
     compared = [result for result in results if result.exact is not None]
     stray = next(filter(strays, compared), None)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from adversaries.results import Result
 from aqds.errors import InputError
+from aqds_harness.text import SIZE_SYMBOLS
 
 Style = Literal["measured", "line", "dashed", "bound"]
 AXIS_LABELS = {
@@ -90,19 +91,26 @@ def grid_figures(results: Sequence[Result]) -> Iterator[Figure]:
     def varies(name: str) -> bool:
         return len({result.parameters[name] for result in results}) > 1
 
-    short = {"n": "n", "m": "m", "receivers": "k"}
     for axis in [name for name in AXIS_LABELS if varies(name)] or ["n"]:
         others = [name for name in AXIS_LABELS if name != axis]
         groups: dict[str, list[Result]] = defaultdict(list)
         for result in results:
-            sizes = [f"{short[name]}={result.parameters[name]}" for name in others if varies(name)]
+            sizes = [
+                f"{SIZE_SYMBOLS[name]}={result.parameters[name]}" for name in others if varies(name)
+            ]
             groups[", ".join([result.id, result.profile, *sizes])].append(result)
         fixed = [
-            f"{short[name]}={results[0].parameters[name]}" for name in others if not varies(name)
+            f"{SIZE_SYMBOLS[name]}={results[0].parameters[name]}"
+            for name in others
+            if not varies(name)
         ]
-        title = f"Success rate against {short[axis]}" + (f" ({', '.join(fixed)})" if fixed else "")
+        title = f"Success rate against {SIZE_SYMBOLS[axis]}" + (
+            f" ({', '.join(fixed)})" if fixed else ""
+        )
         labels = list(groups)
         for page, start in enumerate(range(0, len(labels), MAX_GROUPS), start=1):
-            name = f"rate-vs-{short[axis]}" + (f"-{page}" if len(labels) > MAX_GROUPS else "")
+            name = f"rate-vs-{SIZE_SYMBOLS[axis]}" + (
+                f"-{page}" if len(labels) > MAX_GROUPS else ""
+            )
             shown = {label: groups[label] for label in labels[start : start + MAX_GROUPS]}
             yield rate_figure(name, title, axis, shown)

@@ -66,7 +66,7 @@ def size_cell(experiment: Experiment, precision: float, max_trials: int) -> Cell
     require_range("the most trials in a cell", max_trials, 1, MAX_TRIALS)
     if not 1e-6 <= precision <= 1:
         raise InputError(f"the precision must be from 1e-6 to 1, not {precision}")
-    rate = experiment.closed_form if experiment.setting.profile.is_stock else None
+    rate = experiment.exact_rate
     if rate is None:
         # A pilot under another seed, whose trials are thrown away.
         pilot = replace(experiment, seed=experiment.seed ^ 1).run(0, experiment.attack.trials)

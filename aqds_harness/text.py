@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from adversaries.results import Result
 
+SIZE_SYMBOLS = {"n": "n", "m": "m", "receivers": "k"}
+
 
 def printable(text: str) -> str:
     """One line, with control characters spelled out so that they cannot drive a terminal."""
@@ -24,9 +26,10 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def sizes_of(result: Result) -> str:
-    names = {"n": "n", "m": "m", "receivers": "k"}
     given = result.parameters
-    return " ".join(f"{short}={given[name]}" for name, short in names.items() if name in given)
+    return " ".join(
+        f"{short}={given[name]}" for name, short in SIZE_SYMBOLS.items() if name in given
+    )
 
 
 def figures_of(result: Result) -> str:

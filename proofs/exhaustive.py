@@ -3,7 +3,6 @@
 Each check returns its first counterexample or None, and is also run on a broken twin.
 """
 
-import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,7 +14,7 @@ from adversaries.catalogue import ATTACKS
 from adversaries.enumeration import enumerate_rate
 from adversaries.experiment import Experiment
 from adversaries.profile_names import find_profile
-from adversaries.results import Evidence, Result, Verdict
+from adversaries.results import Evidence, Result, Verdict, summary_of
 from aqds.bounds import collision_rate, paper_bound
 from aqds.limits import MAX_N, MAX_RECEIVERS, MIN_N
 from aqds.message import Message
@@ -45,7 +44,6 @@ class Check:
             verdict, detail = Verdict.VIOLATED, f"fails at {found}"
         elif not self.find_counterexample(self.twin, **sizes):
             verdict, detail = Verdict.INCONCLUSIVE, "its broken twin is not caught"
-        summary = (inspect.getdoc(self.find_counterexample) or "").split("\n\n")[0]
         return Result(
             id=self.id,
             kind="exhaustive",
@@ -56,7 +54,7 @@ class Check:
             expected=Verdict.HOLDS,
             parameters=sizes,
             reproduce=f"aqds prove --only {self.id}",
-            summary=" ".join(summary.split()),
+            summary=summary_of(self.find_counterexample),
             detail=detail,
         )
 

@@ -14,7 +14,7 @@ from proofs.explorer.report import search_result
 from proofs.explorer.search import explore
 from proofs.theorem import Prover
 
-_TRIALS = 300  # a mutant loses in a fifth of its trials or more, far above any bound used here
+_TRIALS = 300  # each mutant loses a sixth of its trials or more, far above its bound
 
 
 def hunt(mutant: Mutant, seed: int = 0) -> Result:

@@ -83,12 +83,13 @@ def verify_cases(n: int, convention: Convention, randomness: Randomness) -> Iter
     x, y = randomness.bits(2 * n), randomness.bits(n) or 1
     polynomial = random_irreducible(n, randomness)
     message = random_bytes(8, randomness) + b"\0"
+    signature = convention.sign(polynomial, x, y, message)
     signed = {
         "x": x,
         "y": y,
         "message": message,
         "length": len(message),
-        "signature": convention.sign(polynomial, x, y, message),
+        "signature": signature,
     }
 
     def case(bug: str, comment: str, **changes: int | bytes) -> VerifyCase:
@@ -103,8 +104,8 @@ def verify_cases(n: int, convention: Convention, randomness: Randomness) -> Iter
         )
 
     def resigned(bug: str, comment: str, text: bytes, p: int = polynomial) -> VerifyCase:
-        signature = convention.sign(p, x, y, text)
-        return case(bug, comment, message=text, length=len(text), signature=signature)
+        its_own = convention.sign(p, x, y, text)
+        return case(bug, comment, message=text, length=len(text), signature=its_own)
 
     yield case("ValidSignature", "a valid signature")
     for length in (1, 33):
@@ -120,7 +121,6 @@ def verify_cases(n: int, convention: Convention, randomness: Randomness) -> Iter
     for bit in range(8 * len(message)):
         flipped = (int.from_bytes(message) ^ 1 << 8 * len(message) - 1 - bit).to_bytes(len(message))
         yield case("FlippedBit", f"message bit {bit} flipped", message=flipped)
-    signature = convention.sign(polynomial, x, y, message)
     for bit in range(2 * n):
         yield case("FlippedBit", f"signature bit {bit} flipped", signature=signature ^ 1 << bit)
     for bit in (0, n - 1):

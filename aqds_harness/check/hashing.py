@@ -15,7 +15,7 @@ from aqds_harness.check.findings import Findings, spans
 BOUNDARY_SIZES = (2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 48, 63, 64, 65, 127, 128, 129, 255, 256)
 _LENGTHS = (0, 1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 129)
 _LONG_LENGTHS = (257, 1025, 8193)  # past a one-byte and a two-byte counter of bits
-_MAX_SHRINK_REQUESTS = 300
+_MAX_SHRINK_STEPS = 300
 
 
 def nearest(sizes: list[int], target: int, count: int) -> list[int]:
@@ -53,7 +53,7 @@ def check_hash(adapter: Adapter, randomness: Randomness, findings: Findings) -> 
 
     failing = next(filter(mismatches, cases()), None)
     if failing:
-        for _ in range(_MAX_SHRINK_REQUESTS):
+        for _ in range(_MAX_SHRINK_STEPS):
             smaller = next(filter(mismatches, _simpler(failing)), None)
             if smaller is None:
                 break

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from aqds.limits import MAX_N, MIN_N
@@ -10,7 +11,7 @@ from aqds.polynomials import is_irreducible, random_irreducible
 from aqds.randomness import Randomness
 from aqds_harness.check.adapter import Adapter, request
 from aqds_harness.check.cases import random_bytes, verify_cases
-from aqds_harness.check.conventions import CONVENTIONS, Convention, best_fit
+from aqds_harness.check.conventions import STANDARD, Convention, best_fit
 from aqds_harness.check.findings import Findings, spans
 from aqds_harness.check.hashing import nearest
 
@@ -56,12 +57,12 @@ def supported_sizes(adapter: Adapter, op: str, randomness: Randomness) -> list[i
 
     def supports(n: int) -> bool:
         signing = Signing.random(n, randomness)
-        signature = signing.our_signature(CONVENTIONS[0], randomness)
+        signature = signing.our_signature(STANDARD, randomness)
         question = signing.request() if op == "sign" else signing.verification(signature)
         return adapter.ask(question) is not None
 
     others = filter(supports, range(MIN_N, MAX_N + 1))
-    return list(filter(supports, SIZES)) or [n for _, n in zip(range(4), others, strict=False)]
+    return list(filter(supports, SIZES)) or list(islice(others, 4))
 
 
 def infer_convention(

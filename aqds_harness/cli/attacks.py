@@ -10,6 +10,7 @@ from adversaries import witness as witnesses
 from adversaries.mutants import MUTANTS
 from aqds import HARDENED
 from aqds.rules import RULE_SUMMARIES
+from aqds.transcript import transcript
 from aqds_harness.cli import options as o
 from aqds_harness.files import read_document, require_replaceable, write_document
 from aqds_harness.scripts import as_referenced, resolve_attack, resolve_profile
@@ -108,7 +109,7 @@ def replay(
     except ReplayError as error:
         rounds, claims, lines = [], set(), [f"the trace does not apply: {error}"]
     for number, played in enumerate(rounds, start=1):
-        lines += [f"round {number}", *(f"  {line}" for line in played.transcript().split("\n"))]
+        lines += [f"round {number}", *(f"  {line}" for line in transcript(played.log))]
     broken = sorted(map(str, claims))
     recorded = saved.get("broken")
     reproduced = (

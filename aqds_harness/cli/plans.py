@@ -65,9 +65,9 @@ def plan(
         return found
 
     columns, notes = {chosen.name: figures(chosen)}, list(table.notes if table else ())
-    for other in (PAPER, HARDENED):
+    for other in (of for of in (PAPER, HARDENED) if of.name != chosen.name):
         try:
-            columns.setdefault(other.name, figures(other))
+            columns[other.name] = figures(other)
         except InputError as error:  # it alone needs an n past the limit
             notes.append(f"{other.name}: {error}")
     document = {**columns[chosen.name], "m": m, "receivers": k, "profiles": columns}

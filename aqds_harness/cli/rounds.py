@@ -7,6 +7,7 @@ import typer
 
 from aqds import Message, run_round
 from aqds.errors import InputError
+from aqds.transcript import transcript as log_in_words
 from aqds_harness.cli import options as o
 from aqds_harness.scripts import resolve_profile
 from aqds_harness.terminal import Terminal
@@ -43,7 +44,7 @@ def sign_file(
             }
         )
     bound = float(chosen.forgery_bound(done.n, message.bits, receivers))
-    steps = done.transcript().split("\n") if transcript else []
+    steps = list(log_in_words(done.log)) if transcript else []
     confirmed = sum(verdict["confirmed"] for verdict in verdicts)
     lines = [
         *steps,

@@ -9,6 +9,7 @@ from adversaries import ATTACKS, Attack, Result, measure
 from adversaries.experiment import Experiment
 from aqds.errors import InputError
 from aqds.profiles import Profile
+from aqds.transcript import transcript
 from aqds_harness.cli import options as o
 from aqds_harness.cli.audits import show_results
 from aqds_harness.scripts import Script, as_referenced, blame_script, load_script, resolve_profile
@@ -77,7 +78,7 @@ def _play(
     # Every trial went the same way, so one transcript says more than the rate does.
     setting = attack.setting(profile, settings["n"], settings["m"], settings["receivers"])
     game, broken = Experiment(attack, setting, seed).play(0)
-    steps = game._history()[-1][0].transcript().split("\n")
+    steps = transcript(game._round.log)
     ending = f"  breaks {', '.join(sorted(broken)) or 'nothing'}"
     return result, [
         f"{attack.name} on {profile.name}",
