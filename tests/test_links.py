@@ -24,6 +24,7 @@ def read(tmp_path, content):
         "Key per link, May\n\n" + CLEAN,
         "sep=;\n" + CLEAN.replace(",", ";"),
         CLEAN.replace("link,key_bits", '"LINK","Key Bits"'),
+        "link,key_bits,km\nAB,6810000,120\nAÇ,901,15.74\n",
         CLEAN + "Total,6810901\n",
         "Key_Bits;note;Link\n6,81M;a, b;AB\n901;;AÇ\n",
     ],
@@ -75,11 +76,12 @@ def test_an_ambiguous_or_bad_cell_is_named(tmp_path, cell):
         ("link,key_bits\nAB,6,81M\nAC,2\n", "row 2, column key_bits"),
         ("link,key_bits,note\nAB,6,81M,\nAC,2,\n", "row 2, column key_bits"),
         ("link,key_bits,note\nAB,6,81M\nAC,2\n", "row 2, column key_bits"),
+        ("link,key_bits,note\nAB,31,143\nAC,2\n", "row 2, column key_bits"),
         ("link,key_bits\nA\0,1\nAC,2\n", "not text"),
         (b"PK\x03\x04...", "spreadsheet"),
         (b"x" * (9 << 20), "limit"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_bad_tables(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):

@@ -83,7 +83,8 @@ def _number_looks_split(row: list[str], header: list[str]) -> bool:
     if len(row) <= after or not row[after - 1].isdigit() or not row[after][:1].isdigit():
         return False
     unheaded = len(row) > len(header) or not header[after]
-    return unheaded or bool(re.fullmatch(r"\d+ ?([kMGT]i?|[eE]\+?\d+)", row[after]))
+    joined = f"{row[after - 1]},{row[after]}"
+    return unheaded or bool(re.fullmatch(r"\d{1,3},\d{3}|\d+,\d+ ?([kMGT]i?|[eE]\+?\d+)", joined))
 
 
 def _parse(text: str, binary_prefixes: bool) -> tuple[dict[str, int], list[str]]:
@@ -98,7 +99,7 @@ def _parse(text: str, binary_prefixes: bool) -> tuple[dict[str, int], list[str]]
         if delimiter == "," and _number_looks_split(row, header):
             raise InputError(
                 f"row {line}, column key_bits: a comma seems to split the number across cells;"
-                " put it in quotes, or give the next column a heading"
+                " write it without the comma, or save the table with semicolons"
             )
         row += [""] * len(header)
         name, cell = row[header.index("link")], row[header.index("keybits")]
