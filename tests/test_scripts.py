@@ -101,6 +101,12 @@ def test_a_replaced_party_meets_the_catalogue_and_the_explorer(aqds_cli, tmp_pat
     assert in_workers.json["verdict"] == "violated"
 
 
+@pytest.mark.parametrize(("flag", "value"), [("--n", 16), ("--profile", "paper")])
+def test_a_flag_that_the_catalogue_would_ignore_is_refused(refused, root, flag, value):
+    profile_only = root / "examples" / "profiles" / "cautious_receiver.py"
+    assert f"{flag} applies to scenarios" in refused("run", profile_only, flag, value)
+
+
 def test_a_failure_shows_rate_interval_seed_and_witness():
     with pytest.raises(AssertionError) as failure:
         assert_within_bound("colluding-receivers", "paper", seed=41)

@@ -42,6 +42,13 @@ def run(
     scripts = {path: load_script(path) for path in files}
     own = {name: f"{path}:{name}" for path, script in scripts.items() for name in script.profiles}
     settings: dict[str, Any] = {"n": n, "m": m, "receivers": receivers, "trials": trials}
+    given = [
+        f"--{name}"
+        for name, value in (settings | {"profile": profile}).items()
+        if value is not None
+    ]
+    if given and not any(script.attacks for script in scripts.values()):
+        raise InputError(f"{given[0]} applies to scenarios, and there is none; use aqds attack")
     results, transcripts = [], []
     for path, script in scripts.items():
         if not script.attacks and not script.profiles:
