@@ -80,8 +80,9 @@ def rate_figure(name: str, title: str, axis: str, groups: Mapping[str, Sequence[
                 Series(f"bound stated by {', '.join(sorted(profiles))}", "bound", None, points)
             )
         else:
-            labels = "; ".join(label for _, label in users)
-            series.append(Series(f"{labels}: bound", "bound", users[0][0], points))
+            (colour, label), *sharing = users
+            more = f" and {len(sharing)} more" if sharing else ""
+            series.append(Series(f"{label}{more}: bound", "bound", colour, points))
     return Figure(name, title, AXIS_LABELS[axis], "success rate", series, log_x=axis == "m")
 
 

@@ -63,6 +63,8 @@ def draw(figure: Figure) -> Canvas:
     axes.set_xlabel(printable(figure.x_label), parse_math=False)
     axes.set_ylabel(printable(figure.y_label), parse_math=False)
     columns = 2 if max(map(len, labels), default=0) <= 42 else 1
+    rows = -(-len(labels) // columns)
+    canvas.set_figheight(canvas.get_figheight() + 0.18 * max(0, rows - 4))  # keep the axes' height
     blanks = [" "] * len(labels)
     legend = canvas.legend(
         handles, blanks, loc="outside lower center", ncols=columns, frameon=False
