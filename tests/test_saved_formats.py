@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from aqds_harness.files import OutputFolder
 from aqds_harness.record import Record
 
 
@@ -44,3 +45,10 @@ def test_vectors_v1(aqds_cli, saved, root):
         ).status
         == 0
     )
+
+
+def test_files_v1_still_marks_a_file_as_ours(saved, tmp_path):
+    shutil.copy(saved / "files-v1.json", tmp_path / ".aqds-files.json")
+    (tmp_path / "results.csv").write_text("old")
+    OutputFolder(tmp_path).write({"results.csv": "new"})
+    assert (tmp_path / "results.csv").read_text() == "new"
