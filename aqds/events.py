@@ -1,9 +1,10 @@
 """Everything that a party can be told or can say."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
+from aqds.event_base import Event as Event
+from aqds.event_base import event
 from aqds.keys import Key, is_key
 from aqds.limits import fits
 from aqds.message import Message
@@ -37,47 +38,6 @@ class Pair(_PairFields):
         return cls(*values)
 
 
-@dataclass(frozen=True)
-class Event:
-    # The round is no field, so that a party's code neither sets it nor can forget to.
-    __slots__ = ("__dict__", "__weakref__", "round")
-
-    if TYPE_CHECKING:
-
-        @property
-        def round(self) -> bytes | None:
-            """The round whose party sent it. None for one made by hand, which counts as current."""
-
-    def __new__(cls, *values: Any, **named: Any) -> Self:
-        event = object.__new__(cls)
-        _set_round(event, None)
-        return event
-
-    def in_round(self, label: bytes | None) -> Self:
-        """An equal event that belongs to that round."""
-        bound = object.__new__(type(self))
-        _set_fields(bound, self.__dict__)  # frozen, so they can be shared
-        _set_round(bound, label)
-        return bound
-
-    def malformed_field(self, n: int, receivers: int) -> str | None:
-        """The name of a field that a peer could not have sent at these sizes, if there is one."""
-        return None
-
-    def __getstate__(self) -> tuple[dict[str, Any], bytes | None]:
-        return self.__dict__, self.round
-
-    def __setstate__(self, state: tuple[dict[str, Any], bytes | None]) -> None:
-        self.__dict__.update(state[0])
-        _set_round(self, state[1])
-
-    def __deepcopy__(self, memo: object) -> "Event":
-        return self
-
-
-_set_fields, _set_round = (vars(Event)[slot].__set__ for slot in ("__dict__", "round"))
-
-
 def _bad_pair(pair: object, n: int) -> str | None:
     good = isinstance(pair, Pair) and isinstance(pair.message, Message)
     return None if good and fits(pair.signature, 2 * n) else "pair"  # type: ignore[attr-defined]
@@ -97,7 +57,7 @@ def _bad_registered(length: object, signature: object, n: int) -> str | None:
     return None if signature is None or fits(signature, 2 * n) else "signature"
 
 
-@dataclass(frozen=True)
+@event
 class Sign(Event, PlainFields):
     """User to signer. The polynomial comes with it, because parties draw nothing themselves."""
 
@@ -110,7 +70,7 @@ class Sign(Event, PlainFields):
         return None if fits(self.polynomial, n + 1) and self.polynomial >> n == 1 else "polynomial"
 
 
-@dataclass(frozen=True)
+@event
 class Signed(Event):
     """Signer to receiver, on the only channel that is not authenticated."""
 
@@ -120,7 +80,7 @@ class Signed(Event):
         return _bad_pair(self.pair, n)
 
 
-@dataclass(frozen=True)
+@event
 class Registration(Event, PlainFields):
     """Signer to arbitrator, ahead of the pairs: all that its later reply may say."""
 
@@ -134,7 +94,7 @@ class Registration(Event, PlainFields):
         return _bad_registered(self.length, self.signature, n)
 
 
-@dataclass(frozen=True)
+@event
 class Forward(Event):
     """Receiver to arbitrator, on time or late. The key is None only where receivers have none."""
 
@@ -145,12 +105,12 @@ class Forward(Event):
         return _bad_pair(self.pair, n) or _bad_key(self.key, n)
 
 
-@dataclass(frozen=True)
+@event
 class Deadline(Event):
     """Clock to arbitrator. The first ends forwarding; the second ends the wait for answers."""
 
 
-@dataclass(frozen=True)
+@event
 class KeyRequest(Event):
     """Arbitrator to signer."""
 
@@ -168,7 +128,7 @@ class KeyRequest(Event):
         return None if good else "receivers"
 
 
-@dataclass(frozen=True)
+@event
 class KeyReply(Event, PlainFields):
     """Signer to arbitrator: the keys in the order asked for, and what the profile registers."""
 
@@ -180,7 +140,7 @@ class KeyReply(Event, PlainFields):
         return _bad_keys(self.keys, n) or _bad_registered(self.length, self.signature, n)
 
 
-@dataclass(frozen=True)
+@event
 class Release(Event, PlainFields):
     """Arbitrator to each punctual receiver: the combined key, and what the signer registered."""
 
@@ -192,7 +152,7 @@ class Release(Event, PlainFields):
         return _bad_key(self.key, n) or _bad_registered(self.length, self.signature, n)
 
 
-@dataclass(frozen=True)
+@event
 class Announcement(Event, PlainFields):
     """Receiver to arbitrator."""
 
@@ -202,7 +162,7 @@ class Announcement(Event, PlainFields):
         return None if isinstance(self.accepted, bool) else "accepted"
 
 
-@dataclass(frozen=True)
+@event
 class Ruling(Event):
     """Arbitrator to whoever presented the pair."""
 
@@ -214,7 +174,7 @@ class Ruling(Event):
         return _bad_pair(self.pair, n) or (None if isinstance(self.valid, bool) else "valid")
 
 
-@dataclass(frozen=True)
+@event
 class Void(Event):
     """Arbitrator to its user and the receivers: nobody may accept."""
 
@@ -222,7 +182,7 @@ class Void(Event):
     culprit: Address | None
 
 
-@dataclass(frozen=True)
+@event
 class PassOn(Event):
     """User to a receiver that has accepted: hand the pair to a third party."""
 
@@ -232,7 +192,7 @@ class PassOn(Event):
         return None if is_third_party(self.to) else "to"
 
 
-@dataclass(frozen=True)
+@event
 class Transfer(Event):
     """Receiver to third party."""
 
@@ -242,7 +202,7 @@ class Transfer(Event):
         return _bad_pair(self.pair, n)
 
 
-@dataclass(frozen=True)
+@event
 class Query(Event):
     """Third party to arbitrator."""
 
@@ -252,14 +212,14 @@ class Query(Event):
         return _bad_pair(self.pair, n)
 
 
-@dataclass(frozen=True)
+@event
 class Issued(Event):
     """Signer to its user."""
 
     pair: Pair
 
 
-@dataclass(frozen=True)
+@event
 class Decision(Event):
     """A receiver or a third party to its user. `state` is the one in which it decided."""
 
@@ -270,7 +230,7 @@ class Decision(Event):
     reason: str
 
 
-@dataclass(frozen=True)
+@event
 class Refusal(Event):
     """A party to its user: a peer's event was duplicate, early, late or malformed, and ignored."""
 

@@ -143,6 +143,8 @@ class Message:
             return NotImplemented
         if self._bits != other._bits or self._head != other._head:
             return False
+        if type(self) is type(other) is Message:
+            return self._data == other._data
         blocks = zip(self.blocks_from_end(), other.blocks_from_end(), strict=True)
         return all(ours == theirs for ours, theirs in blocks)
 

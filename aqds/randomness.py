@@ -5,14 +5,11 @@ import struct
 from enum import IntEnum
 from typing import Protocol
 
+from aqds.gf2 import kernels
 from aqds.limits import require_range
 from aqds.values import plain
 
 WORD_MASK = (1 << 64) - 1
-# SplitMix64 (Steele, Lea and Flood, 2014) with Stafford's "Mix13" constants.
-GAMMA = 0x9E3779B97F4A7C15
-MIX_A = 0xBF58476D1CE4E5B9
-MIX_B = 0x94D049BB133111EB
 
 
 class Randomness(Protocol):
@@ -23,7 +20,11 @@ class Randomness(Protocol):
 class SystemRandomness:
     """The operating system's generator, standing in for QKD and a quantum generator."""
 
+    draws = 0
+    """By all instances, so that the harness can tell whether a trial depends on its seed alone."""
+
     def bits(self, count: int) -> int:
+        SystemRandomness.draws += 1
         return secrets.randbits(count)
 
 
@@ -41,55 +42,39 @@ def polynomial_stream(signature: int) -> int:
     return Stream.POLYNOMIAL + 8 * signature
 
 
-def mix(word: int) -> int:
-    word = (word ^ word >> 30) * MIX_A & WORD_MASK
-    word = (word ^ word >> 27) * MIX_B & WORD_MASK
-    return word ^ word >> 31
-
-
 def require_seed(seed: int) -> int:
     return require_range("the seed", seed, 0, WORD_MASK)
 
 
-# Several words are mixed at once in one int, 128 bits apart so that their products cannot meet.
 _AT_ONCE = 12
-_ONES = sum(1 << 128 * i for i in range(_AT_ONCE))
-_MASKS = WORD_MASK * _ONES
-_STEPS = sum((i + 1) * GAMMA << 128 * i for i in range(_AT_ONCE))
-_UNPACK = struct.Struct("<" + "Q8x" * _AT_ONCE).unpack
-
-
-def _next_words(counter: int) -> tuple[int, ...]:
-    """mix(counter + i * GAMMA), for i from 1 to _AT_ONCE."""
-    words = counter * _ONES + _STEPS & _MASKS
-    words = ((words ^ words >> 30) & _MASKS) * MIX_A & _MASKS
-    words = ((words ^ words >> 27) & _MASKS) * MIX_B & _MASKS
-    return _UNPACK((words ^ words >> 31).to_bytes(16 * _AT_ONCE, "little"))
+_UNPACK = struct.Struct(f"<{_AT_ONCE}Q").unpack
 
 
 class SeededRandomness:
     """A repeatable stream for experiments; not for real keys.
 
-    It is addressed by (seed, trial, stream), so any worker can start at any trial.
+    It is addressed by (seed, trial, stream), so any worker can start at any trial. Each draw
+    takes whole 64-bit words.
     """
 
     def __init__(self, seed: int, trial: int = 0, stream: int = Stream.KEYS) -> None:
-        trial_key = mix(mix(require_seed(seed)) + (plain(trial) + 1) * GAMMA & WORD_MASK)
-        self._counter = mix(trial_key + plain(stream) * GAMMA & WORD_MASK)
+        self._address = require_seed(seed), plain(trial) & WORD_MASK, plain(stream) & WORD_MASK
         self._words: tuple[int, ...] = ()
-        self._used = _AT_ONCE
-
-    def _word(self) -> int:
-        if self._used == _AT_ONCE:
-            self._words, self._used = _next_words(self._counter), 0
-            self._counter = self._counter + _AT_ONCE * GAMMA & WORD_MASK
-        self._used += 1
-        return self._words[self._used - 1]
+        self._made = self._unused = 0
 
     def bits(self, count: int) -> int:
         if type(count) is not int:
             count = plain(count)
-        if count <= 64:
-            return self._word() & (1 << count) - 1
-        words = [self._word() for _ in range(-(-count // 64))]
-        return int.from_bytes(struct.pack(f"<{len(words)}Q", *words), "little") & (1 << count) - 1
+        if count > 64:
+            return int.from_bytes(self._next_words(count + 63 >> 6), "little") & (1 << count) - 1
+        if not (unused := self._unused):
+            self._words, unused = _UNPACK(self._next_words(_AT_ONCE)), _AT_ONCE
+        self._unused = unused - 1
+        return self._words[-unused] & (1 << count) - 1
+
+    def _next_words(self, count: int) -> bytearray:
+        buffer, used = bytearray(8 * count), self._made - self._unused
+        seed, trial, stream = self._address
+        kernels.splitmix.fill_words(buffer, seed, trial, stream, used)
+        self._made, self._unused = used + count, 0
+        return buffer

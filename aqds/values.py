@@ -2,20 +2,21 @@
 
 import re
 import sys
+from collections.abc import Callable
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from aqds.errors import InputError
 
 T = TypeVar("T")
-_PLAIN_ALREADY = frozenset({int, bool, str, tuple, type(None)})
+PLAIN_TYPES = frozenset({int, bool, str, tuple, type(None)})
 _DECIMAL = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)(e[-+]?\d{1,4})?", re.IGNORECASE | re.ASCII)
 _POWER = re.compile(r"(2|10)(?:\^|\*\*)(\d{1,2})", re.ASCII)
 
 
 def plain(value: T) -> T:
     """A NumPy scalar as Python's own, whose shifts cannot overflow. Anything else as it is."""
-    if type(value) in _PLAIN_ALREADY:
+    if type(value) in PLAIN_TYPES:
         return value
     numpy = sys.modules.get("numpy")  # a caller without it has none of its values
     if numpy and isinstance(value, (numpy.generic, numpy.ndarray)) and value.ndim == 0:
@@ -36,8 +37,18 @@ class PlainFields:
     def __post_init__(self) -> None:
         fields = self.__dict__
         for name, value in fields.items():
-            if type(value) not in _PLAIN_ALREADY:
+            if type(value) not in PLAIN_TYPES:
                 fields[name] = plain(value)
+
+
+class Several:
+    """Marks a stand-in for several trials' values, which passes for one."""
+
+    __slots__ = ()
+
+    def apply(self, function: Callable[[Any], T]) -> T:
+        """The function of each value, again as one."""
+        raise NotImplementedError
 
 
 def parse_whole_number(text: str) -> int:

@@ -53,7 +53,7 @@ def test_the_first_round_compiles_only_its_own_kernels_and_says_so(tmp_path):
     assert first.stderr.count("compiling") == 1 and not second.stderr
     assert json.loads(first.stdout) == json.loads(second.stdout)
     compiled = {path.name.split("_")[0] for path in tmp_path.rglob("*.nbc")}
-    assert compiled == {"wide.hash", "wide.find", "wide.square"}
+    assert compiled == {"wide.hash", "wide.find", "wide.square", "splitmix.fill"}
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc", "sha256"])

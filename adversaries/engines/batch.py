@@ -12,7 +12,6 @@ from aqds.gf2.kernels.jit import Words
 from aqds.gf2.kernels.lanes import LANES, allocate
 from aqds.gf2.kernels.sliced import field_maps
 from aqds.message import Message
-from aqds.randomness import mix
 from aqds.rules import Rule
 
 _NOTHING = np.zeros(0, np.uint64)
@@ -100,7 +99,7 @@ def _run_signature(
     step = LANES * max(1, _WORDS_IN_A_CALL // LANES // experiment.words_per_trial)
     for first in range(start, stop, step):
         successes += batch_kernel.run_trials(
-            mix(experiment.seed),
+            experiment.seed,
             first,
             min(step, stop - first),
             *layout,

@@ -35,24 +35,17 @@ from aqds.gf2.kernels.lanes import (
     where_zero,
 )
 from aqds.gf2.kernels.sliced import BLOCK_ROWS, SCRATCH_ROWS, minimal_taps
+from aqds.gf2.kernels.splitmix import GAMMA, mix
 from aqds.gf2.kernels.word import is_irreducible, shift_in, tag_of_residue
 
 CHECK_LENGTH, CHECK_SIGNATURE, CHECK_IRREDUCIBLE, KEYS_FROM_SIGNER = 1, 2, 4, 8
 FORGERY_FIELDS = 4  # length, mask on T, mask on R, blind
 WORKSPACE_ROWS = 4 * BLOCK_ROWS + SCRATCH_ROWS
 
-_GAMMA, _MIX_A, _MIX_B = map(np.uint64, (randomness.GAMMA, randomness.MIX_A, randomness.MIX_B))
 _KEYS = np.uint64(randomness.Stream.KEYS)
 _POLYNOMIAL = np.uint64(randomness.Stream.POLYNOMIAL)
 _MESSAGE = np.uint64(randomness.Stream.MESSAGE)
 _STREAMS_AN_EXCHANGE = 8
-
-
-@helper
-def _mix(word: Lanes) -> Lanes:
-    word = (word ^ word >> 30) * _MIX_A
-    word = (word ^ word >> 27) * _MIX_B
-    return word ^ word >> 31
 
 
 @helper
@@ -62,12 +55,12 @@ def _draw_taps(
     """R for a block of trials. Those that drew an element of a subfield draw again."""
     counters, drawn = scratch, skip(scratch, BLOCK_ROWS)
     for row in range(BLOCK_ROWS):
-        counters[row], taps[row] = _mix(trial_keys[row] + stream * _GAMMA), spread(ZERO)
+        counters[row], taps[row] = mix(trial_keys[row] + stream * GAMMA), spread(ZERO)
     advance, waiting = ZERO, True
     while waiting:
-        advance += _GAMMA
+        advance += GAMMA
         for row in range(BLOCK_ROWS):
-            drawn[row] = _mix(counters[row] + advance)
+            drawn[row] = mix(counters[row] + advance)
         minimal_taps(drawn, skip(scratch, 2 * BLOCK_ROWS), maps, n)
         all_odd = spread(ONE)
         for row in range(BLOCK_ROWS):
@@ -79,21 +72,21 @@ def _draw_taps(
 @helper
 def _draw_key(trial_key: Lanes, links: int, exchange: int, n: int) -> tuple[Lanes, Lanes, Lanes]:
     """The XOR of every link's key: T's pad, R's pad and the LFSR's state."""
-    counter = _mix(trial_key + _KEYS * _GAMMA) + np.uint64(3 * links * exchange) * _GAMMA
+    counter = mix(trial_key + _KEYS * GAMMA) + np.uint64(3 * links * exchange) * GAMMA
     n_bits = ALL_ONES >> 64 - n
     first = second = third = spread(ZERO)
     for _ in range(3 * links):
-        counter += _GAMMA
-        first, second, third = second, third, first ^ _mix(counter)
+        counter += GAMMA
+        first, second, third = second, third, first ^ mix(counter)
     return first & n_bits, second & n_bits, third & n_bits
 
 
 @helper
 def _draw_message(message: Rows, trial_key: Lanes, m: int) -> None:
-    counter = _mix(trial_key + _MESSAGE * _GAMMA)
+    counter = mix(trial_key + _MESSAGE * GAMMA)
     for i in range(m + 63 >> 6):
-        counter += _GAMMA
-        message[i] = _mix(counter)
+        counter += GAMMA
+        message[i] = mix(counter)
     message[m - 1 >> 6] &= ALL_ONES >> (-m & 63)
 
 
@@ -141,7 +134,7 @@ def _irreducible_among(lanes: Word, taps: Lanes, n: int) -> Word:
 
 @kernel(U64, *[INT] * 7, *[CONST_WORDS] * 5, *[WORDS] * 7)
 def run_trials(
-    seed_key: Word,
+    seed: Word,
     start: int,
     count: int,
     n: int,
@@ -177,7 +170,7 @@ def run_trials(
         first, place = start + row * LANES, row % BLOCK_ROWS
         if place == 0:
             for i in range(BLOCK_ROWS):
-                trial_keys[i] = _mix((lane_numbers() + (first + i * LANES + 1)) * _GAMMA + seed_key)
+                trial_keys[i] = mix((lane_numbers() + (first + i * LANES + 1)) * GAMMA + mix(seed))
             if not len(pinned_taps):
                 stream = _POLYNOMIAL + np.uint64(_STREAMS_AN_EXCHANGE * exchange)
                 _draw_taps(drawn_taps, trial_keys, stream, scratch, field_maps, n)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from aqds.errors import InputError
+from aqds.gf2 import kernels
 from aqds.gf2.polynomials import degree_of
 from aqds.limits import fits, require_range
 from aqds.message import Message, byte_view, first_bits
@@ -43,6 +44,4 @@ def _hash_blocks(polynomial: int, state: int, blocks: Iterable[bytes | memoryvie
     n = degree_of(polynomial)
     if not fits(state, n):
         raise InputError(f"the state must be a whole number of at most n = {n} bits")
-    from aqds.gf2.kernels import bigint
-
-    return bigint.hash_blocks(polynomial, state, blocks)
+    return kernels.bigint.hash_blocks(polynomial, state, blocks)

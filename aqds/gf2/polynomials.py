@@ -1,16 +1,14 @@
-"""Polynomials over GF(2), as ints: bit i is the coefficient of x^i.
-
-The kernels are imported on first use, because numba is slow to load.
-"""
+"""Polynomials over GF(2), as ints: bit i is the coefficient of x^i."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import islice
 
 from aqds.errors import InputError
+from aqds.gf2 import kernels
 from aqds.limits import require_n, require_range
 from aqds.randomness import Randomness, SystemRandomness
-from aqds.values import plain
+from aqds.values import Several, plain
 
 _SCHOOLBOOK_BITS = 1 << 14
 
@@ -46,10 +44,8 @@ def _gcd(a: int, b: int) -> int:
 
 def multiply(a: int, b: int) -> int:
     """The carry-less product; Karatsuba's method above the kernel's schoolbook range."""
-    from aqds.gf2.kernels import bigint
-
     if min(a, b).bit_length() <= _SCHOOLBOOK_BITS:
-        return bigint.multiply(a, b)
+        return kernels.bigint.multiply(a, b)
     half = max(a, b).bit_length() // 2
     (a_high, a_low), (b_high, b_low) = ((v >> half, v & (1 << half) - 1) for v in (a, b))
     high, low = multiply(a_high, b_high), multiply(a_low, b_low)
@@ -70,6 +66,8 @@ def is_irreducible(polynomial: int) -> bool:
     >>> is_irreducible(0b10011), is_irreducible(0b10101)
     (True, False)
     """
+    if isinstance(polynomial, Several):
+        return polynomial.apply(is_irreducible)
     polynomial = plain(polynomial)
     n = degree_of(polynomial)
     if not polynomial & 1 or polynomial.bit_count() % 2 == 0:
@@ -77,12 +75,10 @@ def is_irreducible(polynomial: int) -> bool:
     return _passes_rabin(polynomial, n)
 
 
-@lru_cache(maxsize=16)  # each verifier in a round asks about the same R
+@lru_cache(maxsize=1024)  # each verifier asks about the same R, in each of a block's trials
 def _passes_rabin(polynomial: int, n: int) -> bool:
-    from aqds.gf2.kernels import bigint
-
     def frobenius_gap(d: int) -> int:
-        return remainder(bigint.square_x(polynomial, d), polynomial) ^ 0b10
+        return remainder(kernels.bigint.square_x(polynomial, d), polynomial) ^ 0b10
 
     proper_divisors = (d for d in range(2, n) if n % d == 0)
     return frobenius_gap(n) == 0 and all(
@@ -99,9 +95,7 @@ def first_irreducibles(n: int, count: int) -> list[int]:
     count = min(count, count_irreducibles(require_n(n)))
     if n > 64:
         return list(islice(_scan(n), count))
-    from aqds.gf2.kernels import word
-
-    return [1 << n | taps for taps in word.first_irreducibles(n, count).tolist()]
+    return [1 << n | taps for taps in kernels.word.first_irreducibles(n, count).tolist()]
 
 
 @cache
@@ -116,11 +110,9 @@ def random_irreducible(n: int, randomness: Randomness | None = None) -> int:
     It is the minimal polynomial of a uniform element of GF(2^n), redrawn if the element lies in a
     subfield. Every irreducible of degree n has exactly n roots, so each is equally likely.
     """
-    from aqds.gf2.kernels import bigint
-
     n = require_n(n)
     field = field_polynomial(n)
     source = randomness or SystemRandomness()
     while True:
-        if polynomial := bigint.minimal_polynomial(field, plain(source.bits(n))):
+        if polynomial := kernels.bigint.minimal_polynomial(field, plain(source.bits(n))):
             return polynomial

@@ -6,6 +6,7 @@ played at its least n on one byte, in plain Python, and each event is then given
 
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from random import Random
 from typing import NamedTuple, TypeAlias
 
 from aqds.events import CLOCK, SIGNER, USER, Address, Envelope, name_of
@@ -13,7 +14,7 @@ from aqds.gf2.lfsr import defined_hash
 from aqds.message import Message
 from aqds.profiles import Profile
 from aqds.protocol import Protocol
-from aqds.randomness import Randomness, SeededRandomness
+from aqds.randomness import Randomness
 from aqds.round import Round
 from aqds.rules import Rule
 from aqds.scheme import Scheme
@@ -65,13 +66,18 @@ def loads_in(
 
 def punctual_log(profile: Profile, n: int, m: int, k: int) -> list[Envelope]:
     """Up to every receiver's verdict. Passing on and disputes come later, if at all."""
-    source = SeededRandomness(0)
+    source = _UncompiledRandomness(0)
     played = Round(profile, profile.distribute(n, k, source, m=m))
     played.sign(Message(bytes(m // 8 + 1), m), lambda _: profile.scheme.draw_polynomial(n, source))
     for _ in range(profile.protocol.deadlines):
         played.deadline()
     played.deliver()
     return played.log
+
+
+class _UncompiledRandomness(Random):
+    def bits(self, count: int) -> int:
+        return self.getrandbits(count)
 
 
 class _UncompiledScheme(Scheme):

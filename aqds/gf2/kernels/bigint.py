@@ -1,7 +1,6 @@
 """The many-word kernels, called with Python ints."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 
@@ -23,26 +22,18 @@ def _to_int(words: Words) -> int:
     return int.from_bytes(words.tobytes(), "little")
 
 
-@lru_cache(maxsize=16)
-def _modulus(polynomial: int) -> tuple[int, int, Words]:
-    n = polynomial.bit_length() - 1
-    size = word_count(n)
-    return n, size, to_words((polynomial ^ 1 << n) << 64 * size - n, size)
-
-
 def hash_blocks(polynomial: int, state: int, blocks: Iterable[bytes | memoryview]) -> int:
     """The tag of a message given in blocks, last block first."""
     n = polynomial.bit_length() - 1
-    taps, width = polynomial ^ 1 << n, 64 * word_count(n)
+    taps, width = polynomial ^ 1 << n, n + 63 & -64
     packed = taps << width - n | taps << width | state << 2 * width
     registers = bytearray(packed.to_bytes(6 * width // 8, "little"))
     for block in blocks:
-        data = np.frombuffer(block, np.uint8)
-        while len(data) > _BYTES_IN_A_CALL:
-            start = (len(data) - 1) // _BYTES_IN_A_CALL * _BYTES_IN_A_CALL
-            wide.hash_block(registers, n, data[start:])
-            data = data[:start]
-        wide.hash_block(registers, n, data)
+        while len(block) > _BYTES_IN_A_CALL:
+            start = (len(block) - 1) // _BYTES_IN_A_CALL * _BYTES_IN_A_CALL
+            wide.hash_block(registers, n, memoryview(block)[start:])
+            block = memoryview(block)[:start]
+        wide.hash_block(registers, n, block)
     return int.from_bytes(registers[5 * width // 8 :], "little")
 
 
@@ -55,7 +46,9 @@ def multiply(a: int, b: int) -> int:
 
 def square_x(polynomial: int, times: int) -> int:
     """A polynomial congruent to x^(2^times), not fully reduced."""
-    _, size, modulus = _modulus(polynomial)
+    n = polynomial.bit_length() - 1
+    size = word_count(n)
+    modulus = to_words((polynomial ^ 1 << n) << 64 * size - n, size)
     value = to_words(0b10, size).copy()
     wide.square(value, modulus, times)
     return _to_int(value)
@@ -63,8 +56,10 @@ def square_x(polynomial: int, times: int) -> int:
 
 def minimal_polynomial(field: int, element: int) -> int:
     """The element's minimal polynomial, or 0 if its degree is less than the field's."""
-    n, size, modulus = _modulus(field)
-    connection = np.zeros(size, np.uint64)
-    if wide.find_recurrence(connection, to_words(element, size), modulus, n) < n:
+    n = field.bit_length() - 1
+    width = n + 63 & -64
+    packed = element | (field ^ 1 << n) << 2 * width - n
+    registers = bytearray(packed.to_bytes(width, "little"))
+    if wide.find_recurrence(registers, n) < n:
         return 0
-    return 1 << n | int(f"{_to_int(connection):0{n}b}"[::-1], 2)
+    return 1 << n | int.from_bytes(registers[: width // 8], "little") >> width - n

@@ -33,7 +33,8 @@ INT = numba.int64
 WORDS = numba.uint64[::1]
 CONST_WORDS = numba.types.Array(numba.uint64, 1, "C", readonly=True)
 BYTE_ARRAY = numba.types.ByteArray(numba.uint8, 1, "C")
-CONST_BYTES = numba.types.Array(numba.uint8, 1, "C", readonly=True)
+BUFFER = numba.types.MemoryView(numba.uint8, 1, "C", readonly=True)
+"""Any contiguous bytes. Only for a kernel that takes no NumPy array."""
 
 ON_ARM = platform.machine().lower() in ("aarch64", "arm64")
 
@@ -79,7 +80,11 @@ def kernel(*argument_types: Any) -> Callable[[Kernel], Kernel]:
         def load() -> Kernel:
             # numba's cache sees neither edits to other files nor our choice of path; the name does.
             function.__qualname__ = f"{function.__name__}_{CLMUL_WIDTH}_{_sources_digest()}"
-            return load_or_compile(function, argument_types)
+            compiled: Any = load_or_compile(function, argument_types)
+            if not any(isinstance(kind, numba.types.Array) for kind in argument_types):
+                # numba's dispatch takes longer than a short call, and only arrays need its check.
+                compiled = compiled.get_overload(argument_types)
+            return compiled  # type: ignore[no-any-return]
 
         @wraps(function)
         def call(*arguments: Any) -> Any:

@@ -7,9 +7,9 @@ from aqds.gf2.kernels.carryless import clmul
 from aqds.gf2.kernels.fold import BLOCK_WORDS, TABLE_ENTRIES, WINDOW_WORDS, fold_blocks
 from aqds.gf2.kernels.intrinsics import parity, reverse_bits
 from aqds.gf2.kernels.jit import (
+    BUFFER,
     BYTE_ARRAY,
     CLMUL_WIDTH,
-    CONST_BYTES,
     CONST_WORDS,
     INT,
     ONE,
@@ -126,8 +126,8 @@ def _run_lfsr(tag: Words, residue: Words, taps: Words, state: Words, n: int) -> 
             state[i], incoming = state[i] >> 1 | incoming, state[i] << 63
 
 
-@kernel(BYTE_ARRAY, INT, CONST_BYTES)
-def hash_block(registers: bytearray, n: int, data: Words) -> None:
+@kernel(BYTE_ARRAY, INT, BUFFER)
+def hash_block(registers: bytearray, n: int, data: bytes | memoryview) -> None:
     """Put `data` in front of the message so far. Only the first call may end inside a word.
 
     `registers` holds P, p's taps and the first state, then room for the residue, the running
@@ -135,7 +135,7 @@ def hash_block(registers: bytearray, n: int, data: Words) -> None:
     """
     words, size = np.frombuffer(registers, np.uint64), n + 63 >> 6
     residue, state, tag = words[3 * size : 4 * size], words[4 * size : 5 * size], words[5 * size :]
-    _absorb(residue, words[:size], data)
+    _absorb(residue, words[:size], np.frombuffer(data, np.uint8))
     for i in range(size):
         state[i], tag[i] = words[2 * size + i], ZERO
     _run_lfsr(tag, residue, words[size : 2 * size], state, n)
@@ -150,16 +150,19 @@ def square(value: Words, modulus: Words, times: int) -> None:
         _reduce(value, scratch, modulus, inverse)
 
 
-@kernel(WORDS, CONST_WORDS, CONST_WORDS, INT)
-def find_recurrence(connection: Words, element: Words, modulus: Words, n: int) -> int:
+@kernel(BYTE_ARRAY, INT)
+def find_recurrence(registers: bytearray, n: int) -> int:
     """Berlekamp-Massey on the constant terms of element^i; returns the recurrence's length.
 
-    Bit j of `connection` multiplies the term j + 1 places back.
+    `registers` holds the element and P, then six times their room in zeros. The recurrence's taps
+    take the element's place, shifted up as P's are.
     """
-    size, padding = len(modulus), -n & 63
+    words, size, padding = np.frombuffer(registers, np.uint64), n + 63 >> 6, -n & 63
+    element, modulus, scratch = words[:size], words[size : 2 * size], words[6 * size :]
+    power, history = words[2 * size : 3 * size], words[3 * size : 4 * size]
+    # Bit j of `connection` multiplies the term j + 1 places back.
+    connection, correction = words[4 * size : 5 * size], words[5 * size : 6 * size]
     inverse = reciprocal(modulus[-1])
-    power, history = np.zeros(size, np.uint64), np.zeros(size, np.uint64)
-    correction, scratch = np.zeros(size, np.uint64), np.zeros(2 * size, np.uint64)
     power[0], correction[0] = ONE << padding, ONE
     length = 0
     for index in range(2 * n):
@@ -178,4 +181,6 @@ def find_recurrence(connection: Words, element: Words, modulus: Words, n: int) -
         _shift_in_bit(history, term)
         _multiply(scratch, power, element)
         _reduce(power, scratch, modulus, inverse)
+    for i in range(size):
+        element[i] = reverse_bits(connection[size - 1 - i])
     return length

@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from itertools import count
 
+from aqds.gf2 import kernels
 from aqds.gf2.polynomials import count_irreducibles, random_irreducible, remainder
 from aqds.message import BLOCK_BYTES, Message
 from aqds.randomness import Randomness
@@ -91,10 +92,9 @@ def _hash_short(taps: int, state: int, w: int, terms: int) -> int:
 
 def _hash_long(registers: Sequence[tuple[int, int]], w: int, blocks: Iterator[bytes]) -> list[int]:
     """Horner's rule on the hashes: a hash is itself a state, which a block's length moves on."""
-    from aqds.gf2.kernels import bigint
 
     def hashed(taps: int, state: int, block: bytes) -> int:
-        return bigint.hash_blocks(taps | 1 << w, state, [block])
+        return kernels.bigint.hash_blocks(taps | 1 << w, state, [block])
 
     last = next(blocks)
     hashes = [hashed(taps, state, last) for taps, state in registers]
@@ -102,7 +102,7 @@ def _hash_long(registers: Sequence[tuple[int, int]], w: int, blocks: Iterator[by
     for block in blocks:
         if not strides:
             squarings = (8 * BLOCK_BYTES).bit_length() - 1
-            powers = (bigint.square_x(taps | 1 << w, squarings) for taps, _ in registers)
+            powers = (kernels.bigint.square_x(taps | 1 << w, squarings) for taps, _ in registers)
             strides = [bytes(Message.from_polynomial(p, p.bit_length())) for p in powers]
         hashes = [
             hashed(taps, state, block) ^ hashed(taps, so_far, stride)
