@@ -10,7 +10,6 @@ from aqds.claims import Claim as Claim
 from aqds.claims import Fact as Fact
 from aqds.events import SIGNER, Address, Envelope, Pair
 from aqds.keys import Key, is_spent
-from aqds.message import Message
 from aqds.protocol import Protocol
 from aqds.protocols.arbitrated.protocol import ARBITRATED
 from aqds.round import Round
@@ -76,24 +75,36 @@ def broken_claims(
 ) -> set[Claim]:
     """Before the round has `finished`, only a wrong answer counts; after, a missing one too."""
     # The claims only ask which pairs and messages are equal, so most trials have the same answer.
-    pairs: dict[Pair | None, int] = {None: 0}
-    numbered = [(kind, party, pairs.setdefault(pair, len(pairs))) for kind, party, pair in facts]
-    seen: dict[Message, int] = {}
-    messages = [pair and seen.setdefault(pair.message, len(seen)) for pair in pairs]
-    return set(_broken(tuple(numbered), tuple(messages), honest_signer, finished, fresh_keys))
+    kinds, parties, pairs = zip(Fact(""), *facts, strict=True)  # no pair is number 0
+    numbers = numbered(pairs)
+    distinct = dict(zip(numbers, pairs, strict=True)).values()
+    messages = numbered([pair and pair.message for pair in distinct])
+    return set(_broken(kinds, parties, numbers, messages, honest_signer, finished, fresh_keys))
+
+
+def numbered(values: Sequence[object]) -> tuple[int, ...]:
+    """Equal values get one number, counted from 0 in the order that they first come."""
+    numbers: dict[object, int] = {}
+    try:
+        return tuple([numbers.setdefault(value, len(numbers)) for value in values])
+    except TypeError:  # the values of a block of trials can only be compared
+        firsts = [values.index(value) for value in values]
+        return numbered(firsts)
 
 
 @lru_cache(maxsize=32)
 def _broken(
-    facts: Iterable[tuple[str, Address | None, int]],
-    messages: Sequence[int | None],
+    kinds: Sequence[str],
+    parties: Sequence[Address | None],
+    pairs: Sequence[int],
+    messages: Sequence[int],
     honest_signer: bool,
     finished: bool,
     fresh_keys: bool,
 ) -> set[Claim]:
     """Each pair is a number here, and `messages` gives the number of its message."""
     by_kind: dict[str, set[tuple[Address | None, int]]] = defaultdict(set)
-    for kind, party, pair in facts:
+    for kind, party, pair in zip(kinds, parties, pairs, strict=True):
         by_kind[kind].add((party, pair))
     accepted, rejected, confirmed = by_kind["accepted"], by_kind["rejected"], by_kind["confirmed"]
     signed = {pair for _, pair in by_kind["signed"]}
@@ -137,7 +148,8 @@ def observe(
 ) -> tuple[tuple[Fact, ...], Memory]:
     """The facts in a log's next envelope. Of `played` it reads only what never changes."""
     protocol, event = played.protocol, envelope.event
-    if getattr(event, "round", None) not in (None, played.label):
+    label = getattr(event, "round", None)
+    if label is not None and label != played.label:
         return (), memory  # what the parties make of it counts, and not what it says
     if envelope == ev.DEADLINE:
         return (), Memory(True, memory.registrations)

@@ -41,7 +41,8 @@ class Forgery(PlainFields):
 
     def apply(self, pair: Pair) -> Pair:
         message, signature = (0, 0) if self.blind else (pair.message.polynomial, pair.signature)
-        forged = Message.from_polynomial(message ^ self.message_mask, self.bits(pair.message.bits))
+        make = pair.message.from_polynomial  # in a block of trials, this makes one for each
+        forged = make(message ^ self.message_mask, self.bits(pair.message.bits))
         return Pair(forged, signature ^ self.signature_mask)
 
 

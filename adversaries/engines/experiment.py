@@ -4,10 +4,12 @@ import shlex
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 from adversaries.attacks.attack import NEGLIGIBLE, Attack, Setting
 from adversaries.attacks.forgery import Forgery, Plan
+from adversaries.engines.lockstep import outcomes
 from adversaries.game.match import Match
 from adversaries.game.network import Game
 from adversaries.referee import Claim
@@ -103,7 +105,7 @@ class Experiment:
     def cost(self) -> int:
         """A trial's rough cost, in units of a few ns: for sizing chunks and telling time left."""
         if self.engine == "protocol":
-            return 2048 * self.words_per_trial
+            return 128 * (32 * (self.setting.receivers + 1) + self.words_per_trial)
         return 2 + (self.words_per_trial + 2 * self.setting.n) // 16
 
     @cached_property
@@ -125,7 +127,7 @@ class Experiment:
     @cached_property
     def signed_bits(self) -> int:
         """The m of the bound. A script may sign a message of its own instead of one of m bits."""
-        signed = None if self.plan else self._moved(0).signed
+        signed = None if self.plan else self._moved(self._match(0)).signed
         return signed.message.bits if signed else self.setting.m
 
     @cached_property
@@ -146,24 +148,30 @@ class Experiment:
         parts = self.plan.by_signature(s.profile.protocol) if self.plan else ()
         return bool(parts) and all(part.ruled_out(s.profile.rules, s.n, s.m) for part in parts)
 
-    def _moved(self, trial: int, pins: Pins | None = None) -> Match:
+    def _match(self, trial: int) -> Match:
         s = self.setting
-        match = Match(s.profile, s.n, s.m, s.receivers, self.seed, trial)
-        if pins:
-            _pin(match, pins)
+        return Match(s.profile, s.n, s.m, s.receivers, self.seed, trial)
+
+    def _moved(self, match: Match) -> Match:
         moves = self.plan.play if self.plan else self.attack.moves
         assert moves is not None
-        moves(Game.on(match, s.options))
+        moves(Game.on(match, self.setting.options))
         match.require_owed(self.attack.claim)
         return match
 
     def play(self, trial: int, pins: Pins | None = None) -> tuple[Match, set[Claim]]:
         """One trial through the real parties: the finished match and the tested claims it broke."""
-        match, tested = self._moved(trial, pins), self.attack.claim
-        broken = {claim for claim in match.finish() if tested in (None, claim)}
+        match = self._match(trial)
+        if pins:
+            _pin(match, pins)
+        return match, self.play_on(match)
+
+    def play_on(self, match: Match) -> set[Claim]:
+        tested = self.attack.claim
+        broken = {claim for claim in self._moved(match).finish() if tested in (None, claim)}
         if self.attack.bound is None and self.bound and tested in (None, Claim.NO_FORGERY):
             self._require_forgery_bound_applies(match, broken)
-        return match, broken
+        return broken
 
     def _require_forgery_bound_applies(self, match: Match, broken: set[Claim]) -> None:
         """Otherwise a rare break could hide under a bound that is not its own."""
@@ -188,7 +196,8 @@ class Experiment:
             from adversaries.engines.batch import run_batch
 
             return run_batch(self, start, stop)
-        wins = [trial for trial in range(start, stop) if self.wins(trial)]
+        trials = range(start, stop)
+        wins = list(compress(trials, outcomes(self, trials)))
         return Tally(stop - start, len(wins), tuple(wins[:KEPT_WINS]))
 
     def flags(self, trials: int) -> str:

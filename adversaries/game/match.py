@@ -3,7 +3,7 @@
 from typing import TypeAlias
 
 from adversaries.game.puppets import Puppet, register_if_due
-from adversaries.referee import Claim, judge
+from adversaries.referee import Claim, judge, numbered
 from aqds import events as ev
 from aqds.errors import NotApplicableError
 from aqds.events import SIGNER, Address, Envelope, Pair
@@ -33,11 +33,14 @@ class Match:
         self.seed, self.trial = seed, trial
         self.pinned_polynomial: int | None = None
         self.knows_own_signatures = Feature.ONE_SIGNATURE in self.protocol.features
-        self._key_source = SeededRandomness(seed, trial, Stream.KEYS)
-        self._message_source = SeededRandomness(seed, trial, Stream.MESSAGE)
+        self._key_source = self.source(Stream.KEYS)
+        self._message_source = self.source(Stream.MESSAGE)
         self._polynomial_sources: dict[int, SeededRandomness] = {}
         self._earlier: History = []
         self.start(self.fresh_keys())
+
+    def source(self, stream: int) -> SeededRandomness:
+        return SeededRandomness(self.seed, self.trial, stream)
 
     def fresh_keys(self) -> KeySet:
         return self.protocol.distribute(self.n, self.m, self.receivers, self._key_source)
@@ -50,8 +53,7 @@ class Match:
             return self.pinned_polynomial
         source = self._polynomial_sources.get(signature)
         if source is None:
-            source = SeededRandomness(self.seed, self.trial, polynomial_stream(signature))
-            self._polynomial_sources[signature] = source
+            source = self._polynomial_sources[signature] = self.source(polynomial_stream(signature))
         return self.profile.scheme.draw_polynomial(self.n, source)
 
     def start(self, keys: KeySet) -> None:
@@ -133,10 +135,11 @@ class Match:
         self.round.deliver()
         self.protocol.close(self.round, self.puppets)
         if self.protocol.third_party:
-            holders = {
-                decision.pair: party
+            accepted = {
+                party: decision.pair
                 for party, decision in self.round.decisions.items()
                 if decision.accepted and isinstance(party, int) and party not in self.puppets
             }
-            for holder in holders.values():
+            last_holders = dict(zip(numbered([*accepted.values()]), accepted, strict=True))
+            for holder in last_holders.values():
                 self.round.transfer(holder)

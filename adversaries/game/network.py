@@ -63,7 +63,7 @@ class Game:
     @cached_property
     def random(self) -> SeededRandomness:
         """The attacker's own coins: `round.random.bits(8)`."""
-        return SeededRandomness(self._match.seed, self.trial, Stream.ATTACKER)
+        return self._match.source(Stream.ATTACKER)
 
     def offers(self, feature: Feature) -> bool:
         return feature in self.profile.protocol.features
@@ -203,7 +203,8 @@ def forge_with_key(profile: Profile, n: int, pair: Pair, key: Key) -> Pair:
     polynomial = profile.scheme.polynomial_in(n, key, pair.signature)
     if pair.message.bits > n:
         forged, hasher = pair.message ^ polynomial, partial(profile.scheme.hash, polynomial, key.y)
-        if type(profile.scheme).hash is not Scheme.hash and hasher(forged) != hasher(pair.message):
+        has_own_hash = profile.scheme.__class__.hash is not Scheme.hash
+        if has_own_hash and hasher(forged) != hasher(pair.message):
             # Another linear hash has its collisions elsewhere, among any n + 1 bits.
             relation = columns(hasher, pair.message, range(n + 1)).relations[:1]
             forged = pair.message ^ relation[0] if relation else forged

@@ -1,0 +1,230 @@
+"""Trials in a block give what each gives alone, and code that could tell is never given a block."""
+
+import random
+import sys
+
+import pytest
+
+from adversaries import ATTACKS, CATALOGUE, Forgery, forger, scenario
+from adversaries.engines import lockstep
+from adversaries.engines.bundles import Apart, Block
+from adversaries.engines.experiment import Experiment
+from adversaries.mutants import MUTANTS
+from aqds import HARDENED, PAPER, InputError, Receiver, Scheme
+from aqds import events as ev
+from aqds.party import Party
+from aqds.randomness import SystemRandomness
+
+TRIALS = range(3, 100)
+
+
+def experiment_for(attack, profile, **sizes):
+    attack = CATALOGUE.get(attack, attack) if isinstance(attack, str) else attack
+    return Experiment(attack, attack.setting(profile, **sizes), 7, "protocol")
+
+
+def alone(experiment, trials=TRIALS):
+    return [experiment.wins(trial) for trial in trials]
+
+
+def in_blocks(experiment, trials=TRIALS):
+    return list(lockstep.outcomes(experiment, trials))
+
+
+@pytest.fixture
+def shared(monkeypatch):
+    """The trials whose outcome came from a block."""
+    found, play = set(), lockstep.played_together
+
+    def noting(*arguments):
+        won, together = play(*arguments)
+        found.update(together)
+        return won, together
+
+    monkeypatch.setattr(lockstep, "played_together", noting)
+    return found
+
+
+@pytest.mark.parametrize("profile", ["paper", "hardened", "lean", "extended", "yin"])
+def test_every_attack_wins_the_same_trials(profile, shared):
+    playable = [e for name in CATALOGUE if not (e := experiment_for(name, profile)).obstacle]
+    in_step = 0
+    for experiment in playable:
+        shared.clear()
+        assert in_blocks(experiment, TRIALS[:41]) == alone(experiment, TRIALS[:41]), experiment
+        in_step += bool(shared)
+    assert in_step >= len(playable) - 5
+
+
+@pytest.mark.parametrize("name", MUTANTS)
+def test_every_mutant_loses_the_same_trials(name):
+    profile = f"{MUTANTS[name].base}+{name}"
+    for attack in {"product-forger", *MUTANTS[name].caught_by} & CATALOGUE.keys():
+        if not (experiment := experiment_for(attack, profile)).obstacle:
+            assert in_blocks(experiment, TRIALS[:41]) == alone(experiment, TRIALS[:41]), attack
+
+
+@pytest.mark.parametrize("profile", [PAPER, HARDENED, PAPER.adding("irreducible-check")])
+@pytest.mark.parametrize("attack", ["colluding-receivers", "blind-forger", "reducible-polynomial"])
+def test_where_luck_often_parts_the_trials(attack, profile):
+    for n, m in ((2, 3), (3, 5), (5, 12), (8, 40)):
+        experiment = experiment_for(attack, profile, n=n, m=m)
+        assert in_blocks(experiment) == alone(experiment)
+
+
+def with_receiver(kind):
+    return HARDENED.replacing("variant", receiver=kind)
+
+
+def lenient_if(condition):
+    class Lenient(Receiver):
+        def find_fault(self, pair, release):
+            return None if condition(self, pair) else super().find_fault(pair, release)
+
+    return with_receiver(Lenient)
+
+
+@scenario(claim="no-forgery", bound=0)
+def flip_a_bit(round):
+    message, signature = round.sign()
+    round.tamper(1, message ^ 1, signature)
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        lambda self, pair: pair.signature % 8 == 0,
+        lambda self, pair: 7 & pair.signature < 1,
+        lambda self, pair: isinstance(pair.signature, int) and not pair.signature & 7,
+        lambda self, pair: pair.message.polynomial.bit_count() % 8 == 0,
+        lambda self, pair: [True, *[False] * 3][min(self.key.y & 7, 1)],
+        lambda self, pair: self.key.x & 7 in (0, 9),
+    ],
+)
+def test_a_flaw_that_only_some_values_reach(condition, shared):
+    experiment = experiment_for(flip_a_bit, lenient_if(condition))
+    assert in_blocks(experiment) == alone(experiment)
+    assert shared and any(alone(experiment))
+
+
+def by_type(self, pair):
+    return type(pair.signature) is int and pair.signature % 4 == 0
+
+
+def by_error(self, pair):
+    try:
+        return pair.signature & 3 in {0}
+    except TypeError:
+        return False
+
+
+def by_identity(self, pair):
+    low, zero = pair.signature & 3, 0
+    return low is zero
+
+
+@pytest.mark.parametrize("condition", [by_type, by_error, by_identity])
+def test_code_that_can_tell_a_block_is_played_alone(condition, shared, monkeypatch):
+    experiment = experiment_for(flip_a_bit, lenient_if(condition))
+    expected = alone(experiment, range(200))
+    assert in_blocks(experiment, range(200)) == expected and not shared
+    # Without the check, a block whose first trial loses would hide the others' wins.
+    monkeypatch.setattr(lockstep, "reachable", lambda *roots: [])
+    start = next(t for t in range(150) if not expected[t + 1] and any(expected[t + 2 : t + 33]))
+    assert in_blocks(experiment, range(start, start + 33)) != expected[start : start + 33]
+
+
+def by_import(self, pair):
+    import random
+
+    return random.random() < 0.1
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        lambda self, pair: random.random() < 0.1,
+        lambda self, pair, coin=random.random: coin() < 0.1,
+        lambda self, pair: SystemRandomness().bits(4) == 0,
+        lambda self, pair: self.profile.distribute(4, 1).take()[0].y == 0,
+        lambda self, pair: self.round[0] < 16,
+        lambda self, pair: sys.getrefcount(pair) == 0,
+        by_import,
+    ],
+)
+def test_a_party_with_coins_of_its_own_tosses_them_in_each_trial(condition, shared):
+    in_blocks(experiment_for(flip_a_bit, lenient_if(condition)))
+    assert not shared
+
+
+CALLS = []
+
+
+def test_code_that_keeps_anything_between_trials_sees_each_trial_once(monkeypatch):
+    class Counting(Receiver):
+        count = 0
+
+        def verify(self, sender, event):
+            Counting.count += 1
+            return super().verify(sender, event)
+
+    class Signing(Scheme):
+        count = 0
+
+        def sign(self, *arguments):
+            self.count += 1
+            return super().sign(*arguments)
+
+    def play(profile):
+        in_blocks(experiment_for("product-forger", profile, n=64))
+
+    play(with_receiver(Counting))
+    assert Counting.count == 2 * len(TRIALS)
+    play(HARDENED.replacing("variant", scheme=(scheme := Signing())))
+    assert scheme.count == len(TRIALS)
+    CALLS.clear()
+    play(lenient_if(lambda self, pair: CALLS.append(pair.signature)))
+    assert [type(signature) for signature in CALLS] == [int] * 2 * len(TRIALS)
+    sent, send = [], Party.send
+    monkeypatch.setattr(Party, "send", lambda *given: sent.append(given[2]) or send(*given))
+    play(HARDENED)
+    assert sum(isinstance(event, ev.Issued) for event in sent) == len(TRIALS)
+
+
+def test_a_forgery_with_code_of_its_own_is_checked_too(shared):
+    class Whimsical(Forgery):
+        def apply(self, pair):
+            return pair if random.random() < 0.9 else super().apply(pair)
+
+    in_blocks(experiment_for(forger()(lambda setting: Whimsical(1)), HARDENED))
+    assert not shared
+
+
+def test_a_block_that_differs_from_its_first_trial_is_dropped(monkeypatch, shared):
+    monkeypatch.setattr(ev, "fits", lambda value, bits: type(value) is int)
+    experiment = experiment_for(flip_a_bit, lenient_if(lambda self, pair: True))
+    assert all(in_blocks(experiment)) and not shared
+
+
+def test_an_error_in_one_trial_is_raised_as_it_is():
+    @scenario()
+    def slips(round):
+        round.delay(1 if round.trial != 50 else 99)
+
+    with pytest.raises(InputError, match="not 99"):
+        in_blocks(experiment_for(slips, PAPER))
+
+
+def test_a_block_gives_up_on_endless_work_and_long_values():
+    bundle = Block(8).gathered([1 << 70 | i for i in range(8)])
+    for too_much in (lambda: bundle in range(1 << 80), lambda: bundle << (1 << 20)):
+        bundle.block.__init__(8)
+        with pytest.raises(Apart):
+            too_much()
+
+
+def test_a_stock_round_is_played_in_blocks(shared):
+    attack = ATTACKS["product-forger"]
+    tally = experiment_for(attack, HARDENED, n=12).run(0, 700)
+    assert tally == Experiment(attack, attack.setting(HARDENED, 12), 7, "batch").run(0, 700)
+    assert len(shared) > 600
