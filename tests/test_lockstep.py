@@ -5,12 +5,12 @@ import sys
 
 import pytest
 
-from adversaries import ATTACKS, CATALOGUE, Forgery, forger, scenario
+from adversaries import ATTACKS, CATALOGUE, Forgery, Option, forger, scenario
 from adversaries.engines import lockstep
 from adversaries.engines.bundles import Apart, Block
 from adversaries.engines.experiment import Experiment
 from adversaries.mutants import MUTANTS
-from aqds import HARDENED, PAPER, InputError, Receiver, Scheme
+from aqds import HARDENED, PAPER, InputError, Message, Receiver, Scheme, SeededRandomness
 from aqds import events as ev
 from aqds.party import Party
 from aqds.randomness import SystemRandomness
@@ -28,7 +28,8 @@ def alone(experiment, trials=TRIALS):
 
 
 def in_blocks(experiment, trials=TRIALS):
-    return list(lockstep.outcomes(experiment, trials))
+    won = lockstep.winners(experiment, trials)
+    return [trial in won for trial in trials]
 
 
 @pytest.fixture
@@ -37,9 +38,8 @@ def shared(monkeypatch):
     found, play = set(), lockstep.played_together
 
     def noting(*arguments):
-        won, together = play(*arguments)
-        found.update(together)
-        return won, together
+        found.update(won := play(*arguments))
+        return won
 
     monkeypatch.setattr(lockstep, "played_together", noting)
     return found
@@ -53,7 +53,7 @@ def test_every_attack_wins_the_same_trials(profile, shared):
         shared.clear()
         assert in_blocks(experiment, TRIALS[:41]) == alone(experiment, TRIALS[:41]), experiment
         in_step += bool(shared)
-    assert in_step >= len(playable) - 5
+    assert in_step >= len(playable) - 4
 
 
 @pytest.mark.parametrize("name", MUTANTS)
@@ -129,9 +129,9 @@ def test_code_that_can_tell_a_block_is_played_alone(condition, shared, monkeypat
     expected = alone(experiment, range(200))
     assert in_blocks(experiment, range(200)) == expected and not shared
     # Without the check, a block whose first trial loses would hide the others' wins.
-    monkeypatch.setattr(lockstep, "reachable", lambda *roots: [])
-    start = next(t for t in range(150) if not expected[t + 1] and any(expected[t + 2 : t + 33]))
-    assert in_blocks(experiment, range(start, start + 33)) != expected[start : start + 33]
+    monkeypatch.setattr(lockstep, "require_isolated", lambda *roots: None)
+    start = next(t for t in range(150) if not expected[t] and any(expected[t : t + 16]))
+    assert in_blocks(experiment, range(start, start + 16)) != expected[start : start + 16]
 
 
 def by_import(self, pair):
@@ -189,6 +189,84 @@ def test_code_that_keeps_anything_between_trials_sees_each_trial_once(monkeypatc
     monkeypatch.setattr(Party, "send", lambda *given: sent.append(given[2]) or send(*given))
     play(HARDENED)
     assert sum(isinstance(event, ev.Issued) for event in sent) == len(TRIALS)
+
+
+def is_rare(value):
+    return value % 64 == 0
+
+
+def test_nothing_that_outlives_a_trial_can_be_written_from_a_block(shared):
+    document, latch, source = Message(b"pay"), False, SeededRandomness(0)
+
+    def on_a_message(self, pair):
+        if is_rare(pair.signature):
+            document.seen = True
+
+    def on_the_scheme(self, pair):
+        if is_rare(pair.signature):
+            self.profile.scheme.uses += 1
+
+    def on_a_variable(self, pair):
+        nonlocal latch
+        latch = latch or is_rare(pair.signature)
+
+    def on_a_generator(self, pair):
+        return is_rare(pair.signature) and source.bits(1)
+
+    class Counted(Scheme):
+        uses = 0
+
+    class Latching(Scheme):
+        def tags_match(self, n, expected, actual):
+            if is_rare(expected):
+                self.is_open = True
+            return expected == actual
+
+    for write in (on_a_message, on_the_scheme, on_a_variable, on_a_generator):
+        in_blocks(experiment_for(flip_a_bit, lenient_if(write).replacing("", scheme=Counted())))
+    in_blocks(experiment_for(flip_a_bit, HARDENED.replacing("", scheme=Latching())))
+
+    @scenario(options={"count": Option(0, "")})
+    def counts(round):
+        round.options["count"] += 1
+
+    in_blocks(experiment := experiment_for(counts, HARDENED))
+    assert not shared and experiment.setting.options["count"] == len(TRIALS) + 1
+
+
+def test_a_party_may_keep_what_it_likes_to_itself(shared):
+    class Careful(Receiver):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.count, self.seen = 0, []
+
+        def handle(self, sender, event):
+            self.count += 1
+            self.seen.append(event)
+            return super().handle(sender, event)
+
+    experiment = experiment_for(flip_a_bit, with_receiver(Careful))
+    assert in_blocks(experiment) == alone(experiment) and shared == set(TRIALS)
+
+
+def test_trials_that_part_go_on_in_groups(shared):
+    experiment = experiment_for("honest-round", "paper+late-keys-skipped")
+    won = in_blocks(experiment, range(400))
+    assert won == alone(experiment, range(400)) and len({won[trial] for trial in shared}) == 2
+    assert len(shared) > 350
+
+
+def test_a_stop_iteration_is_an_error_like_any_other():
+    class Picky(Scheme):
+        def tags_match(self, n, expected, actual):
+            return next(True for _ in range(expected % 16))
+
+    for profile in (
+        HARDENED.replacing("variant", scheme=Picky()),
+        lenient_if(lambda self, pair: next(False for _ in range(1) if pair.signature % 16)),
+    ):
+        with pytest.raises(StopIteration):
+            lockstep.winners(experiment_for(flip_a_bit, profile), range(400))
 
 
 def test_a_forgery_with_code_of_its_own_is_checked_too(shared):

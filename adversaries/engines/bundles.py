@@ -6,7 +6,7 @@ still in the block would have taken the same path alone.
 """
 
 import operator
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import repeat
@@ -32,12 +32,17 @@ class Apart(BaseException):
     """These trials cannot be played together. No party should catch it."""
 
 
+class Divided(Apart):
+    """Too few of them agree for the block to go on. Each group may still go together."""
+
+
 class Block:
     def __init__(self, size: int) -> None:
-        self.size, self._fewest = size, max(2, size // 4)
-        self._operations = 0
+        self.size, self._fewest, self._operations = size, size // 2 + 1, 0
         self.together = list(range(size))
         """The places of the trials that have agreed on everything so far."""
+        self.parted: list[list[int]] = []
+        """The others, in groups that agreed up to where they left."""
 
     def keep_first(self) -> None:
         """From now on, each value stands for that of the first trial that is left."""
@@ -46,11 +51,14 @@ class Block:
     def agreed(self, answers: list[Any]) -> Any:
         if answers.count(answers[0]) == self.size:
             return answers[0]
-        ((answer, count),) = Counter([answers[place] for place in self.together]).most_common(1)
-        if count < self._fewest:
-            raise Apart
-        self.together = [place for place in self.together if answers[place] == answer]
-        return answer
+        groups = defaultdict(list)
+        for place in self.together:
+            groups[answers[place]].append(place)
+        self.together, *others = sorted(groups.values(), key=len, reverse=True)
+        self.parted += others
+        if len(self.together) < self._fewest:
+            raise Divided if len(self.together) > 1 else Apart
+        return answers[self.together[0]]
 
     def each(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call it once for each trial, on that trial's own plain values."""
@@ -58,10 +66,13 @@ class Block:
         if self._operations > _MOST_OPERATIONS:
             raise Apart
         calls = map(function, *map(self._spread, arguments))
-        first = next(calls)
+        first = next(calls, None)
         if type(first) in _BITS and _BITS[type(first)](first) > _MOST_BITS:
             raise Apart
-        return self.gathered([first, *calls])
+        values = [first, *calls]
+        if len(values) < self.size:  # a call raised StopIteration
+            raise Apart
+        return self.gathered(values)
 
     def gathered(self, values: list[Any]) -> Any:
         first, kinds = values[0], set(map(type, values))

@@ -1,15 +1,15 @@
 """An attack at one setting and seed, and the protocol engine: the real parties."""
 
 import shlex
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import compress
 from typing import Any, NamedTuple
 
 from adversaries.attacks.attack import NEGLIGIBLE, Attack, Setting
 from adversaries.attacks.forgery import Forgery, Plan
-from adversaries.engines.lockstep import outcomes
+from adversaries.engines.lockstep import winners
 from adversaries.game.match import Match
 from adversaries.game.network import Game
 from adversaries.referee import Claim
@@ -127,7 +127,7 @@ class Experiment:
     @cached_property
     def signed_bits(self) -> int:
         """The m of the bound. A script may sign a message of its own instead of one of m bits."""
-        signed = None if self.plan else self._moved(self._match(0)).signed
+        signed = None if self.plan else self._moved(self.match(0), self.setting.options).signed
         return signed.message.bits if signed else self.setting.m
 
     @cached_property
@@ -148,27 +148,27 @@ class Experiment:
         parts = self.plan.by_signature(s.profile.protocol) if self.plan else ()
         return bool(parts) and all(part.ruled_out(s.profile.rules, s.n, s.m) for part in parts)
 
-    def _match(self, trial: int) -> Match:
+    def match(self, trial: int) -> Match:
         s = self.setting
         return Match(s.profile, s.n, s.m, s.receivers, self.seed, trial)
 
-    def _moved(self, match: Match) -> Match:
+    def _moved(self, match: Match, options: Mapping[str, Any]) -> Match:
         moves = self.plan.play if self.plan else self.attack.moves
         assert moves is not None
-        moves(Game.on(match, self.setting.options))
+        moves(Game.on(match, options))
         match.require_owed(self.attack.claim)
         return match
 
     def play(self, trial: int, pins: Pins | None = None) -> tuple[Match, set[Claim]]:
         """One trial through the real parties: the finished match and the tested claims it broke."""
-        match = self._match(trial)
+        match = self.match(trial)
         if pins:
             _pin(match, pins)
-        return match, self.play_on(match)
+        return match, self.play_on(match, self.setting.options)
 
-    def play_on(self, match: Match) -> set[Claim]:
-        tested = self.attack.claim
-        broken = {claim for claim in self._moved(match).finish() if tested in (None, claim)}
+    def play_on(self, match: Match, options: Mapping[str, Any]) -> set[Claim]:
+        tested, match = self.attack.claim, self._moved(match, options)
+        broken = {claim for claim in match.finish() if tested in (None, claim)}
         if self.attack.bound is None and self.bound and tested in (None, Claim.NO_FORGERY):
             self._require_forgery_bound_applies(match, broken)
         return broken
@@ -196,8 +196,7 @@ class Experiment:
             from adversaries.engines.batch import run_batch
 
             return run_batch(self, start, stop)
-        trials = range(start, stop)
-        wins = list(compress(trials, outcomes(self, trials)))
+        wins = winners(self, range(start, stop))
         return Tally(stop - start, len(wins), tuple(wins[:KEPT_WINS]))
 
     def flags(self, trials: int) -> str:

@@ -6,23 +6,24 @@ itself. What the trials share is the parties' passing of events, for as long as 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from adversaries.engines.bundles import Apart, Block, Bundle
-from adversaries.engines.isolation import attributes_of, reachable
+from adversaries.engines.bundles import Apart, Block, Bundle, Divided
+from adversaries.engines.isolation import require_isolated
 from adversaries.game.match import Match
 from aqds.message import Message
-from aqds.randomness import SeededRandomness
+from aqds.randomness import SeededRandomness, SystemRandomness
 from aqds.scheme import Scheme
 
 if TYPE_CHECKING:
     from adversaries.engines.experiment import Experiment
 
-FEWEST, FIRST_BLOCK, LATER_BLOCKS = 8, 32, 512
+FEWEST, FIRST_BLOCK, LATER_BLOCKS = 8, 16, 1024
 MOST_RECEIVERS = 64
 
 
@@ -38,8 +39,8 @@ class _SchemeForEach:
 
 
 class _BlockMatch(Match):
-    def __init__(self, experiment: Experiment, trials: range) -> None:
-        self.block, self._trials, s = Block(len(trials)), trials, experiment.setting
+    def __init__(self, experiment: Experiment, trials: Sequence[int], block: Block) -> None:
+        self.block, self._trials, s = block, trials, experiment.setting
         scheme: Any = _SchemeForEach(s.profile.scheme, self.block)
         profile, trial = replace(s.profile, scheme=scheme), self.block.gathered([*trials])
         super().__init__(profile, s.n, s.m, s.receivers, experiment.seed, trial)
@@ -51,55 +52,60 @@ class _BlockMatch(Match):
         return self.block.each(Message.from_polynomial, self._message_source.bits(self.m), self.m)
 
 
-def outcomes(experiment: Experiment, trials: range) -> Iterator[bool]:
-    """Whether each trial wins: in blocks for as long as that works, and the rest alone."""
-    done = 0
+def winners(experiment: Experiment, trials: range) -> list[int]:
+    """In blocks for as long as that pays. What they leave undecided is played alone."""
+    won: dict[int, bool] = {}
     with suppress(Apart):
-        if len(trials) <= FEWEST or experiment.setting.receivers > MOST_RECEIVERS:
-            raise Apart
-        before, size = _shared_state(experiment), FIRST_BLOCK
-        yield experiment.wins(trials[0])
-        done = 1
-        while len(block := trials[done : done + size]) >= FEWEST:
-            _require_unchanged(experiment, before)
-            won, together = played_together(experiment, block)
-            _require_unchanged(experiment, before)
-            yield from (won if trial in together else experiment.wins(trial) for trial in block)
-            done, size = done + len(block), LATER_BLOCKS
-    yield from map(experiment.wins, trials[done:])
+        if len(trials) >= FEWEST:
+            _require_suitable(experiment)
+        # A small block first, to lose little where none can be played.
+        won |= _in_groups(experiment, trials[:FIRST_BLOCK])
+        for start in range(FIRST_BLOCK, len(trials), LATER_BLOCKS):
+            block = trials[start : start + LATER_BLOCKS]
+            won |= (decided := _in_groups(experiment, block))
+            if 2 * len(decided) < len(block):
+                break
+    return [trial for trial in trials if (won[trial] if trial in won else experiment.wins(trial))]
 
 
-def played_together(experiment: Experiment, trials: range) -> tuple[bool, set[int]]:
-    """One outcome, and the trials that it is the outcome of."""
+def _require_suitable(experiment: Experiment) -> None:
+    s, attack = experiment.setting, experiment.attack
+    if s.receivers > MOST_RECEIVERS:
+        raise Apart
+    require_isolated(s.profile, experiment.plan, attack.moves, *s.options.values())
+
+
+def _in_groups(experiment: Experiment, trials: Sequence[int]) -> dict[int, bool]:
+    won, groups = dict[int, bool](), [trials]
+    for group in groups:
+        if len(group) >= FEWEST:
+            block = Block(len(group))
+            try:
+                won |= played_together(experiment, group, block)
+            except Divided:
+                block.parted.append(block.together)
+            groups += ([group[place] for place in places] for places in block.parted)
+    return won
+
+
+def played_together(experiment: Experiment, trials: Sequence[int], block: Block) -> dict[int, bool]:
+    """The outcome of each trial that stays in the block to the end."""
+    draws, options = SystemRandomness.draws, MappingProxyType(experiment.setting.options)
     try:
-        match = _BlockMatch(experiment, trials)
-        broken = experiment.play_on(match)
-        together = [trials[place] for place in match.block.together]
+        match = _BlockMatch(experiment, trials, block)
+        broken = experiment.play_on(match, options)
+        together = [trials[place] for place in block.together]
         # One of them is played again alone, and every event must be the same.
-        alone, expected = experiment.play(together[0])
-        match.block.keep_first()
-        same = broken == expected and _logs(match) == _logs(alone)
-    except Exception:  # if it is the trials' own, they will raise it alone too
+        alone = experiment.match(together[0])
+        block.keep_first()
+        same = experiment.play_on(alone, options) == broken and _logs(match) == _logs(alone)
+    except Exception:  # if it is a trial's own, that trial will raise it alone too
         raise Apart from None
-    if not same:
+    if not same or SystemRandomness.draws != draws:
         raise Apart
     match.discard()
-    return bool(broken), set(together)
+    return dict.fromkeys(together, bool(broken))
 
 
 def _logs(match: Match) -> list[object]:
     return [(played.log, corrupt) for played, corrupt in match.history()]
-
-
-def _shared_state(experiment: Experiment) -> list[object]:
-    profile = experiment.setting.profile
-    parties = profile.signer, profile.receiver, profile.arbitrator, profile.protocol.third_party
-    methods = [attribute for kind in parties if kind for attribute in attributes_of(kind)]
-    plan, options = experiment.plan, dict(experiment.setting.options)
-    moves = map(type, (plan, *plan.forgeries)) if plan else (experiment.attack.moves, options)
-    return reachable(type(profile), profile.protocol, profile.scheme, *methods, *moves)
-
-
-def _require_unchanged(experiment: Experiment, before: list[object]) -> None:
-    if _shared_state(experiment) != before:
-        raise Apart
