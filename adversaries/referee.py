@@ -79,7 +79,8 @@ def broken_claims(
     numbers = numbered(pairs)
     distinct = dict(zip(numbers, pairs, strict=True)).values()
     messages = numbered([pair and pair.message for pair in distinct])
-    return set(_broken(kinds, parties, numbers, messages, honest_signer, finished, fresh_keys))
+    shape = tuple(zip(kinds, parties, numbers, strict=True))
+    return set(_remembered(shape, messages, honest_signer, finished, fresh_keys))
 
 
 def numbered(values: Sequence[object]) -> tuple[int, ...]:
@@ -92,19 +93,16 @@ def numbered(values: Sequence[object]) -> tuple[int, ...]:
         return numbered(firsts)
 
 
-@lru_cache(maxsize=32)
-def _broken(
-    kinds: Sequence[str],
-    parties: Sequence[Address | None],
-    pairs: Sequence[int],
+def broken_by_numbers(
+    facts: Iterable[tuple[str, Address | None, int]],
     messages: Sequence[int],
     honest_signer: bool,
     finished: bool,
     fresh_keys: bool,
 ) -> set[Claim]:
-    """Each pair is a number here, and `messages` gives the number of its message."""
+    """Each pair is a number here, 0 for none, and `messages` gives the number of its message."""
     by_kind: dict[str, set[tuple[Address | None, int]]] = defaultdict(set)
-    for kind, party, pair in zip(kinds, parties, pairs, strict=True):
+    for kind, party, pair in facts:
         by_kind[kind].add((party, pair))
     accepted, rejected, confirmed = by_kind["accepted"], by_kind["rejected"], by_kind["confirmed"]
     signed = {pair for _, pair in by_kind["signed"]}
@@ -129,6 +127,9 @@ def _broken(
         Claim.NO_WITHDRAWAL: withdrawn or by_kind["unbacked"] & accepted,
     }
     return {claim for claim, broken in outcomes.items() if broken}
+
+
+_remembered = lru_cache(maxsize=32)(broken_by_numbers)
 
 
 def owed_before_timeout(envelope: Envelope, protocol: Protocol = ARBITRATED) -> bool:

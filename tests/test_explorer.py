@@ -258,6 +258,7 @@ def check_against_the_plain_search(profile, receivers, lies, only=None):
         for facts, finished in expected:
             broken = broken_claims(facts, ev.SIGNER not in attacker.corrupt, finished)
             assert broken & attacker.claims <= suspects
+    return assumptions
 
 
 EVERY_MUTANT = [f"{mutant.base}+{name}" for name, mutant in MUTANTS.items()]
@@ -272,7 +273,89 @@ def test_the_shortcuts_hide_nothing_in_any_mutant(profile):
 
 @pytest.mark.parametrize("profile", STOCK)
 def test_the_shortcuts_hide_nothing_between_two_receivers(profile):
-    check_against_the_plain_search(profile, 2, 0)
+    assert not check_against_the_plain_search(profile, 2, 0).inline
+
+
+def drops_the_first_answer(self):
+    return self.settle(ev.CLOCK, ev.Deadline())[1:]
+
+
+def drops_every_answer(self):
+    self.settle(ev.CLOCK, ev.Deadline())
+    return []
+
+
+def goes_on_to_write(self):
+    answers = self.settle(ev.CLOCK, ev.Deadline())
+    self.record = None
+    return answers
+
+
+def goes_on_to_read(self):
+    answers = self.settle(ev.CLOCK, ev.Deadline())
+    return answers + ([] if self.state == "verifying" else [self.send(1, ev.Void("", None))])
+
+
+def holds_a_table(self):
+    late, answers = self.late, self.settle(ev.CLOCK, ev.Deadline())
+    late.pop(1, None)
+    return answers
+
+
+def holds_a_list(self):
+    self.unheard = unheard = [1]
+    answers = self.settle(ev.CLOCK, ev.Deadline())
+    unheard.clear()
+    return answers
+
+
+def catches_its_error(self):
+    try:
+        return self.settle(None, ev.Deadline())
+    except ValueError:
+        return []
+
+
+@pytest.mark.parametrize(
+    "closing",
+    [
+        drops_the_first_answer,
+        drops_every_answer,
+        goes_on_to_write,
+        goes_on_to_read,
+        holds_a_table,
+        holds_a_list,
+        catches_its_error,
+    ],
+)
+def test_a_call_that_does_not_end_its_step_is_run_in_its_place(closing):
+    class Closing(Arbitrator):
+        unheard = ()
+
+        def settle_if_all_announced(self):
+            is_time = self.state == "verifying" and len(self.announced) == len(self.punctual)
+            return closing(self) if is_time else []
+
+        def settle(self, sender, event):
+            if sender is None:
+                raise ValueError
+            return [e for e in super().settle(sender, event) if e.to not in self.unheard]
+
+    inline = check_against_the_plain_search(with_arbitrator(Closing), 1, 0).inline
+    assert (Closing, "settle") in inline
+
+
+def test_an_ending_may_be_kept_as_a_callback():
+    class Calling(Arbitrator):
+        def register(self, sender, event):
+            self.on_close = self.declare_void
+            return super().register(sender, event)
+
+        def settle(self, sender, event):
+            return self.on_close("closed", None)
+
+    found = explore(with_arbitrator(Calling), 1, 0)
+    assert Claim.TRANSFERABILITY in claims(found) and not found.unfinished
 
 
 def test_the_shortcuts_hide_no_order_of_arrival_and_no_delayed_event():

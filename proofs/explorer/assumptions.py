@@ -31,6 +31,8 @@ class Assumptions:
     """Any other dict or set is keyed by party, so each entry is kept with that party."""
     ordered: set[Attribute] = field(default_factory=set)
     """Any other such dict gives the same result in whatever order its entries came."""
+    inline: set[Attribute] = field(default_factory=set)
+    """Any other method that is tried as an ending is the last thing that its step does."""
     failed: bool = False
 
     def disprove(self, exceptions: set[Attribute], *attributes: Attribute) -> NoReturn:

@@ -35,12 +35,15 @@ class Boxes:
         *seeds, shared = self.seeds()
         return *(self.spreads.closed[shared, spread, NO_OFFERS] for spread in seeds), shared
 
+    def is_between_steps(self, box: Box) -> bool:
+        return self._stage.ending[box[SHARED],] is None
+
     def with_hand_overs(self, box: Box) -> Box:
         """Let the third party take any pair that some state in the box could hand it.
 
         This forgets which state that was, so it may add runs, but it loses none.
         """
-        if self._stage.columns[-1] != THE_THIRD_PARTY:
+        if self._stage.columns[-1] != THE_THIRD_PARTY or not self.is_between_steps(box):
             return box
         *givers, taker, shared = box
         offers = NO_OFFERS.union(*[self.spreads.offers[shared, giver] for giver in givers])
@@ -49,7 +52,7 @@ class Boxes:
     def moves(self, box: Box) -> Iterator[tuple[int, Box]]:
         """Each move that is not local, with the part of the box that it can start from."""
         yield from self.shared_moves(box)
-        for place, spread in enumerate(box[:SHARED]):
+        for place, spread in enumerate(box[:SHARED] if self.is_between_steps(box) else ()):
             for move, able in self.spreads.outward[box[SHARED], spread]:
                 yield move, (*box[:place], able, *box[place + 1 :])
 
@@ -126,6 +129,16 @@ class Boxes:
                 if self._branches is not None:
                     self._branches.append((tuple(box), effect, found[-1]))
         return found
+
+    def joined(self, boxes: list[Box]) -> list[Box]:
+        """The same states in fewer boxes."""
+        for place in range(len(self._stage.columns)):
+            boxes = self._merged(boxes, place)
+        return boxes
+
+    def parts_in(self, box: Box) -> int:
+        """One bit for each. No part is in two columns."""
+        return sum([self.spreads.as_bits[spread,] for spread in box[:SHARED]])
 
     def _merged(self, boxes: list[Box], place: int) -> list[Box]:
         """Boxes that differ in one column alone are one box."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from aqds.errors import LocalProtocolError
-from aqds.events import USER, Address, Envelope, Refusal
+from aqds.events import ARBITRATOR, USER, Address, Envelope, Refusal
 from aqds.party import Party
 from proofs.explorer.assumptions import (
     Assumptions,
@@ -18,19 +18,21 @@ from proofs.explorer.assumptions import (
     UnsearchableError,
 )
 from proofs.explorer.bookkeeping import Books, unguarded
-from proofs.explorer.memo import Numbering
+from proofs.explorer.endings import Endings
+from proofs.explorer.memo import Numbering, dismantle
 from proofs.explorer.snapshots import Snapshots
 from proofs.explorer.tables import ABSENT, DictTable, SetTable, Table
 
 Known: TypeAlias = Mapping[int, Mapping[int, int]]
 """For some columns: the value of each table's entry about that party."""
+Writes: TypeAlias = tuple[tuple[int, int, int | None], ...]
+"""(column, table, value), where None deletes."""
 
 
 class Outcome(NamedTuple):
     state: int | None
     """None if it has not changed."""
-    writes: tuple[tuple[int, int, int | None], ...]
-    """(column, table, value), where None deletes."""
+    writes: Writes
     answers: tuple[int, ...]
 
 
@@ -71,6 +73,7 @@ class Machines:
         self.opened: dict[Attribute, Table] = {}
         self._books = Books(assumptions, self.choices)
         self._snapshots = Snapshots(assumptions, self._books)
+        self._endings = Endings(assumptions, self)
         self._states: Numbering[tuple[int, frozenset[Any]]] = Numbering()
         self._stand_ins: dict[tuple[Attribute, type], Table] = {}
         self._envelope_numbers: dict[tuple[Address, Address, int], int] = {}
@@ -81,9 +84,13 @@ class Machines:
         self.runs = 0
         self._known: Known = {}
         self._stuck = False
+        self._cut: tuple[Party, tuple[int, Writes]] | None = None
         self._members: dict[int, list[Address]] = {}
         self._asked: dict[tuple[int, int, bool], int | None] = {}
         self._orders: dict[Attribute, tuple[Address, ...]] = {}
+
+    def dismantle(self) -> None:
+        dismantle(self._snapshots, self)
 
     def envelope(self, envelope: Envelope) -> int:
         sender, to, event = envelope
@@ -102,7 +109,7 @@ class Machines:
         self._books.add_overwritten(twin)
         self._begin({column: {} for column in self.columns.values()})
         self._reset(())
-        return self._outcome(twin, [], party)
+        return Outcome(*self._left(twin, party), ())
 
     def learn(self, state: int, envelope: int, known: Known) -> None:
         """Run the step, and add it to its tree: up to a leaf, or to a question not `known`."""
@@ -147,10 +154,14 @@ class Machines:
         self.runs += 1
         snapshot, orders = self._states.values[state]
         self._reset(orders)
-        party = self._snapshots.value(snapshot)
-        before, (sender, _, event) = vars(party).copy(), self.envelopes[envelope]
+        party, self._cut = self._snapshots.value(snapshot), None
+        kind, before = unguarded(type(party)), vars(party).copy()
+        sender, to, event = self.envelopes[envelope]
         try:
-            answers = list(party.handle(sender, event))
+            if to == ARBITRATOR:
+                answers = self._endings.handle(party, kind, sender, event)
+            else:
+                answers = list(party.handle(sender, event))
         except Exception as error:
             if sender == USER and isinstance(error, LocalProtocolError):
                 return None
@@ -163,12 +174,19 @@ class Machines:
                 self._books.fetched.clear()
                 raise _NotKnown
             self._books.end_run()
-        outcome = self._outcome(party, answers, party)
-        if outcome.state == state:
-            return Outcome(None, outcome.writes, outcome.answers)
-        if outcome.state == len(self._states.values) - 1:
-            self._books.note_overwritten(unguarded(type(party)), before, vars(party))
-        return outcome
+        party, (after, writes) = self._cut or (party, self._left(party, party))
+        if after != state and after == len(self._states.values) - 1:
+            self._books.note_overwritten(kind, before, vars(party))
+        return Outcome(None if after == state else after, writes, self._said(answers))
+
+    def cut(self, twin: Party, party: Party, arguments: tuple[Any, ...]) -> bool:
+        """End the step here. False if its code may still hold something that can change."""
+        if not _SPLIT.isdisjoint(map(type, vars(twin).values())):
+            return False
+        self._cut = twin, self._left(twin, party)
+        self._snapshots.number(arguments)
+        self._reset(())
+        return not self._snapshots.met_changeable
 
     def _blame_stand_ins(self, error: Exception) -> None:
         """An error is the party's own only if no stand-in can have caused it."""
@@ -179,7 +197,8 @@ class Machines:
         if self.opened and isinstance(error, (TypeError, AttributeError)):
             self._assumptions.disprove(self._assumptions.whole, *self.opened)
 
-    def _outcome(self, party: Party, answers: list[Envelope], owner: Party) -> Outcome:
+    def _left(self, party: Party, owner: Party) -> tuple[int, Writes]:
+        """The party's state now, and its writes to tables."""
         if not _SPLIT.isdisjoint(map(type, vars(party).values())):
             self._split_tables(party)
         snapshot = self._snapshots.of_party(party, owner)
@@ -192,8 +211,10 @@ class Machines:
             if attribute in self.keep_order:
                 self._orders[attribute] = tuple(table.in_order())
         state = self._states.number((snapshot, frozenset(self._orders.items())))
-        said = [self.envelope(answer) for answer in answers if type(answer.event) is not Refusal]
-        return Outcome(state, tuple(sorted(writes)), tuple(sorted(said)))
+        return state, tuple(sorted(writes))
+
+    def _said(self, answers: list[Envelope]) -> tuple[int, ...]:
+        return tuple(sorted([self.envelope(a) for a in answers if type(a.event) is not Refusal]))
 
     def _split_tables(self, party: Party) -> None:
         """Put a stand-in in place of each real dict or set that the party has made."""

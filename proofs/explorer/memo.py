@@ -28,3 +28,9 @@ class Memo(dict[tuple[Any, ...], T]):
     def __missing__(self, key: tuple[Any, ...]) -> T:
         value = self[key] = self._function(*key)
         return value
+
+
+def dismantle(*owners: object) -> None:
+    """Free them now. A memo points back at its owner, and collecting cycles takes far longer."""
+    for owner in owners:
+        vars(owner).clear()

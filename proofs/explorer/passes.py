@@ -1,5 +1,6 @@
 """The two searches of one attacker's runs: a survey of them all, and a hunt for the shortest."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from heapq import heappop, heappush
 from math import inf, prod
@@ -9,6 +10,7 @@ from aqds.claims import Claim
 from aqds.events import Address
 from proofs.explorer.boxes import Box, Boxes
 from proofs.explorer.judging import Judge, Sighting
+from proofs.explorer.memo import dismantle
 from proofs.explorer.parts import SHARED
 from proofs.explorer.spreads import TooLargeError
 from proofs.explorer.world import World
@@ -33,18 +35,21 @@ Trail: TypeAlias = dict[Box, tuple[Box, int, Box]]
 
 
 def every_box(boxes: Boxes) -> Iterator[Box]:
-    queue = [boxes.with_hand_overs(boxes.start())]
-    seen = set(queue)
-    for box in queue:
-        yield box
-        for move, start in boxes.moves(box):
-            for after in boxes.after(move, start):
-                if after not in seen:
-                    wide = boxes.with_hand_overs(after)
-                    if wide not in seen:
-                        boxes.spreads.spend()
-                        queue.append(wide)
-                    seen.update((after, wide))
+    """In waves, so that the boxes of one wave can be joined before any is followed."""
+    wave, met, kept = [boxes.start()], set[Box](), defaultdict[int, list[int]](list)
+    while wave:
+        joined, wave = boxes.joined(wave), []
+        for box in map(boxes.with_hand_overs, joined):
+            parts, others = boxes.parts_in(box), kept[box[SHARED]]
+            if parts in map(parts.__and__, others):  # it lies inside an earlier one
+                continue
+            others.append(parts)
+            boxes.spreads.spend()
+            if boxes.is_between_steps(box):
+                yield box
+            for move, start in boxes.moves(box):
+                wave += (after for after in boxes.after(move, start) if after not in met)
+        met.update(wave)
 
 
 def nearest_first(boxes: Boxes, trail: Trail) -> Iterator[tuple[int, Box]]:
@@ -55,7 +60,8 @@ def nearest_first(boxes: Boxes, trail: Trail) -> Iterator[tuple[int, Box]]:
         distance, box = heappop(queue)
         if distance > distances[box]:
             continue
-        yield distance, box
+        if boxes.is_between_steps(box):
+            yield distance, box
         for move, able in boxes.moves(box):
             for *spreads, shared in boxes.after(move, able):
                 lows, costs = zip(*[lowered[spread,] for spread in spreads], strict=True)
@@ -75,6 +81,8 @@ def survey(world: World, limit: int) -> Survey:
             count += prod([len(boxes.spreads.values[spread]) for spread in box[:SHARED]])
     except TooLargeError:
         return Survey(suspects, count, False)
+    finally:
+        dismantle(judge, boxes.spreads, world)
     return Survey(suspects, count, True)
 
 
@@ -96,7 +104,9 @@ def shortest_runs(
     except TooLargeError:
         complete = False
     boxes.spreads.spend(-inf)  # what has been found is worth tracing back
-    return {claim: _run_to(boxes, trail, *best[claim]) for claim in sorted(best)}, complete
+    runs = {claim: _run_to(boxes, trail, *best[claim]) for claim in sorted(best)}
+    dismantle(judge, boxes.spreads)
+    return runs, complete
 
 
 def _run_to(boxes: Boxes, trail: Trail, found: Sighting, box: Box) -> Run:

@@ -9,6 +9,7 @@ from adversaries.referee import judge
 from aqds.claims import Claim
 from aqds.events import SIGNER, Address, Envelope, Signed
 from aqds.round import Round
+from proofs.explorer.endings import Ending
 from proofs.explorer.stage import Source
 from proofs.explorer.world import World
 
@@ -20,6 +21,7 @@ def play(world: World, corrupt: frozenset[Address], moves: Iterable[int]) -> His
     stage, alphabet, history = world.stage, world.stage.alphabet, History()
     first = [(envelope, Source.DELAYED) for envelope in alphabet.before_signing(world.attacker)]
     steps = [(stage.envelope_of(move), stage.moves.values[move].source) for move in moves]
+    steps = [step for step in steps if type(step[0].event) is not Ending]
     for envelope, source in first + steps:
         if source == Source.DELAYED:
             delayed = next(one for one in alphabet.delayed if one.envelope == envelope)

@@ -13,7 +13,7 @@ from aqds.profiles import Profile
 from aqds.rules import Rule
 from aqds.wiring import Feature
 from proofs.explorer.alphabet import Alphabet
-from proofs.explorer.assumptions import Assumptions, Disproved, UnsearchableError
+from proofs.explorer.assumptions import Assumptions, Attribute, Disproved, UnsearchableError
 from proofs.explorer.attackers import EARLY_DELAY, Attacker, attackers, strongest
 from proofs.explorer.hash_alphabet import HashAlphabet
 from proofs.explorer.passes import Survey, shortest_runs, survey
@@ -24,7 +24,6 @@ from proofs.explorer.world import World
 
 MAX_LIES = {1: 6, 2: 3, 3: 2, 4: 2}
 """By the number of receivers: the most that finishes within minutes."""
-_MANY_OBJECTS = 1_000_000
 _ALPHABETS = {Feature.ONE_TIME_HASH: HashAlphabet, Feature.KEY_SHARES: ShareAlphabet}
 
 
@@ -132,6 +131,8 @@ def _until_consistent(
                 search.run(every, stop_at_first)
             except UnsearchableError as error:
                 search.unfinished = str(error)
+            finally:
+                search.close()
             return search
 
 
@@ -139,11 +140,12 @@ class _Search:
     def __init__(self, alphabet: Alphabet, assumptions: Assumptions) -> None:
         self._alphabet, self._assumptions = alphabet, assumptions
         self._surveys: dict[Attacker, Survey] = {}
+        self._stages: dict[frozenset[Attribute], Stage] = {}
         self.states, self.traces = 0, list[Trace]()
         self.unfinished: str | None = None
 
     def run(self, every: list[Attacker], stop_at_first: bool) -> None:
-        self._stage = self._ordered_stage = Stage(self._alphabet, self._assumptions)
+        self._stage = self._stage_for(frozenset())
         covering = strongest(every)
         if self._alphabet.receivers == 1:  # all the lies at once cost less than each set of three
             covering = _with_pooled_lies(covering)
@@ -158,21 +160,26 @@ class _Search:
             if stop_at_first and self.traces:
                 return
 
+    def _stage_for(self, ordered: frozenset[Attribute]) -> Stage:
+        if ordered not in self._stages:
+            self._stages[ordered] = Stage(self._alphabet, self._assumptions, ordered)
+        return self._stages[ordered]
+
+    def close(self) -> None:
+        for stage in self._stages.values():
+            stage.dismantle()
+
     def _survey(self, attacker: Attacker) -> Survey:
         if attacker not in self._surveys:
             found = survey(World(self._stage, attacker, exact=False), self._limit)
             self._surveys[attacker] = found
             self.states += found.states
-            if gc.get_count()[0] > _MANY_OBJECTS:
-                gc.collect(0)  # this attacker's boxes, without a walk through all that is kept
             self._note(found.complete)
         return self._surveys[attacker]
 
     def _find_traces(self, attacker: Attacker, wanted: frozenset[Claim]) -> None:
         ordered, means = frozenset(self._assumptions.ordered), attacker.means
-        if ordered != self._ordered_stage.machines.keep_order:
-            self._ordered_stage = Stage(self._alphabet, self._assumptions, ordered)
-        world = World(self._ordered_stage, attacker, exact=True)
+        world = World(self._stage_for(ordered), attacker, exact=True)
         runs, complete = shortest_runs(world, wanted, self._limit)
         self._note(complete)
         for claim, run in runs.items():

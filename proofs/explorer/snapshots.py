@@ -23,6 +23,7 @@ from aqds.protocol import Protocol
 from aqds.scheme import Scheme
 from proofs.explorer.assumptions import Assumptions, Attribute, UnsearchableError
 from proofs.explorer.bookkeeping import Books, Unread, guarded, unguarded
+from proofs.explorer.endings import StandIn
 from proofs.explorer.tables import DictTable, SetTable
 
 _BY_VALUE = int, float, str, bytes, type(None), range, Message, Key, Enum
@@ -51,6 +52,11 @@ class Snapshots:
         """`owner` is the party that the attributes point back at, if `party` is a copy of it."""
         self._owner, self._mutable_met = owner, {}
         return self._object(party)
+
+    @property
+    def met_changeable(self) -> bool:
+        """Since the last `of_party` began."""
+        return bool(self._mutable_met)
 
     def number(self, value: Any) -> int:
         known = self._by_identity.get(id(value))
@@ -87,7 +93,7 @@ class Snapshots:
             return self._fixed(value, (kind, value.round), vars(value).values())
         if issubclass(kind, (tuple, frozenset)):
             return self._fixed(value, (kind, *getattr(value, "__dict__", {}).items()), value)
-        if kind is Unread:
+        if issubclass(kind, (Unread, StandIn)):
             value.disprove()
         if kind in _TABLES:
             self._assumptions.disprove(self._assumptions.whole, value.attribute)

@@ -44,6 +44,7 @@ class Spreads:
         self.closed, self.advanced = Memo(self._closed), Memo(self._advanced)
         self.offers, self.union = Memo(self._offers), Memo(self._union)
         self.by_entry, self.by_state = Memo(self._by_entry), Memo(self._by_state)
+        self.as_bits = Memo(lambda spread: sum([1 << part for part, _ in self.values[spread]]))
         self.not_owed, self.lowered = Memo(self._not_owed), Memo(self._lowered)
 
     def spend(self, work: float = 1) -> None:
@@ -134,10 +135,10 @@ class Spreads:
     ) -> tuple[dict[int, int], dict[int, tuple[int, int]]]:
         """The cost of each part that local moves lead to, and its last (move, part before)."""
         costs, came_from = dict(seeds), dict[int, tuple[int, int]]()
-        queue = list(costs)
+        queue, exits = list(costs) if self._stage.ending[shared,] is None else [], self.exits
         for part in queue:
             cost = costs[part]
-            for move, after in self.exits[shared, part].local:
+            for move, after in exits[shared, part].local:
                 total = cost + self._stage.cost[move,] if self._exact else 0
                 if costs.get(after, total + 1) > total:
                     costs[after], came_from[after] = total, (move, part)
@@ -158,6 +159,8 @@ class Spreads:
                 if (after := self._edited[part, edits]) is not None:
                     costs[after] = min(cost, costs.get(after, cost))
             spread = self.number(costs)
+        if self._stage.ending[shared,] is not None:
+            return spread
         return self.closed[shared, spread, NO_OFFERS]
 
     def _outward(self, shared: int, spread: int) -> list[tuple[int, int]]:

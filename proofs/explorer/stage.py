@@ -2,17 +2,20 @@
 
 from collections.abc import Hashable, Iterator
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from adversaries.referee import Memory, broken_claims, observe, owed_before_timeout
+from adversaries.referee import Memory, broken_by_numbers, numbered, observe, owed_before_timeout
 from aqds import events as ev
 from aqds.claims import Claim, Fact
-from aqds.events import ARBITRATOR, Address, Envelope
+from aqds.events import ARBITRATOR, Address, Envelope, Pair
 from proofs.explorer.alphabet import THE_THIRD_PARTY, Alphabet
 from proofs.explorer.assumptions import Assumptions, Attribute
+from proofs.explorer.endings import Ending
 from proofs.explorer.machines import Machines, Outcome
-from proofs.explorer.memo import Memo, Numbering
+from proofs.explorer.memo import Memo, Numbering, dismantle
 from proofs.explorer.parts import SHARED, Parts
+
+T = TypeVar("T")
 
 
 class Source(IntEnum):
@@ -49,10 +52,14 @@ class Stage:
         self.parts = Parts()
         self.moves: Numbering[Move] = Numbering()
         self._facts: Numbering[Fact] = Numbering()
+        self._pairs: Numbering[Pair | None] = Numbering()
+        self._message_of: tuple[int, ...] = (self._pairs.number(None),)
+        self._by_numbers: list[tuple[str, Address | None, int]] = []
         self.observed = Memo(self._observe)
         self.broken = Memo(self._broken)
         self.cost, self.is_owed = Memo(self._cost), Memo(self._is_owed)
         self.reaches_shared = Memo(lambda move: self.envelope_of(move).to in self.shared)
+        self.ending = Memo(self._ending)
         self.deadline = self.move(ev.DEADLINE, Source.AT_WILL)
         self.effects: dict[Hashable, Any] = {}
         """What moves do, for each kind of attacker."""
@@ -65,6 +72,10 @@ class Stage:
             [number(envelope) for envelope in played.log],
             [number(e) for e in played.in_flight if not isinstance(e.event, ev.Signed)],
         )
+
+    def dismantle(self) -> None:
+        self.machines.dismantle()
+        dismantle(*self.effects.values(), self.parts, self)
 
     def move(self, envelope: Envelope, source: Source, from_corrupt: bool = False) -> int:
         return self.moves.number(Move(self.machines.envelope(envelope), source, from_corrupt))
@@ -82,6 +93,11 @@ class Stage:
         free = sender == ARBITRATOR or THE_THIRD_PARTY in (sender, to)
         return int(not free or self.moves.values[move].source != Source.IN_FLIGHT)
 
+    def _ending(self, shared: int) -> int | None:
+        """The move that the shared part's last step has yet to end with."""
+        in_flight = self.parts.values[shared].in_flight
+        return next((m for m in in_flight if type(self.envelope_of(m).event) is Ending), None)
+
     def _is_owed(self, move: int) -> bool:
         return owed_before_timeout(self.envelope_of(move), self.protocol)
 
@@ -92,15 +108,26 @@ class Stage:
         envelope = self.envelopes[number]
         corrupt |= {envelope.sender} if from_corrupt else set()
         facts, memory = observe(self.round, envelope, corrupt, memory)
-        return [(fact.party, 1 << self._facts.number(fact)) for fact in facts], memory
+        return [(fact.party, self._bit_of(fact)) for fact in facts], memory
 
-    def _broken(self, facts: int, corrupt_signer: bool, finished: bool) -> frozenset[Claim]:
-        return frozenset(broken_claims(self.facts_in(facts), not corrupt_signer, finished))
+    def _bit_of(self, fact: Fact) -> int:
+        if (number := self._facts.number(fact)) == len(self._by_numbers):
+            self._by_numbers.append((fact.kind, fact.party, self._pairs.number(fact.pair)))
+            self._message_of = numbered([pair and pair.message for pair in self._pairs.values])
+        return 1 << number
+
+    def _broken(self, bits: int, corrupt_signer: bool, finished: bool) -> frozenset[Claim]:
+        facts, honest = _chosen(self._by_numbers, bits), not corrupt_signer
+        return frozenset(broken_by_numbers(facts, self._message_of, honest, finished, True))
 
     def facts_in(self, bits: int) -> Iterator[Fact]:
-        while bits:
-            yield self._facts.values[(bits & -bits).bit_length() - 1]
-            bits &= bits - 1
+        return _chosen(self._facts.values, bits)
+
+
+def _chosen(values: list[T], bits: int) -> Iterator[T]:
+    while bits:
+        yield values[(bits & -bits).bit_length() - 1]
+        bits &= bits - 1
 
 
 class Opening(NamedTuple):

@@ -65,6 +65,8 @@ class World:
 
     def moves(self, shared: int, part: int) -> list[int]:
         """Those that start from one part. To drop an event is never to choose its move."""
+        if (ending := self.stage.ending[shared,]) is not None:
+            return [ending] if part == shared else []
         rest, own = self._parts[shared], self._parts[part]
         delays = DELAY in self.attacker.lies and not rest.spent
         at_will = self._at_will[own.place, own.states[0] is None, rest.heard, delays]
