@@ -10,7 +10,16 @@ from adversaries.engines import lockstep
 from adversaries.engines.bundles import Apart, Block
 from adversaries.engines.experiment import Experiment
 from adversaries.mutants import MUTANTS
-from aqds import HARDENED, PAPER, InputError, Message, Receiver, Scheme, SeededRandomness
+from aqds import (
+    HARDENED,
+    PAPER,
+    InputError,
+    Message,
+    Receiver,
+    Scheme,
+    SeededRandomness,
+    is_irreducible,
+)
 from aqds import events as ev
 from aqds.party import Party
 from aqds.randomness import SystemRandomness
@@ -99,6 +108,9 @@ def flip_a_bit(round):
         lambda self, pair: pair.message.polynomial.bit_count() % 8 == 0,
         lambda self, pair: [True, *[False] * 3][min(self.key.y & 7, 1)],
         lambda self, pair: self.key.x & 7 in (0, 9),
+        lambda self, pair: not hasattr(pair.signature, "values") and pair.signature % 8 == 0,
+        lambda self, pair: "int" in "{0.__doc__}".format(self.key.y) and self.key.y % 8 == 0,  # noqa: UP030, UP032
+        lambda self, pair: is_irreducible(self.key.y & 255 | 256),
     ],
 )
 def test_a_flaw_that_only_some_values_reach(condition, shared):
@@ -256,6 +268,31 @@ def test_trials_that_part_go_on_in_groups(shared):
     assert len(shared) > 350
 
 
+def test_a_trial_that_has_left_its_block_is_given_no_more_work(shared):
+    class Dividing(Scheme):
+        def quotient(self, value):
+            return 7 // value
+
+    def divides(self, pair):
+        return (low := pair.signature % 16) and self.profile.scheme.quotient(low) == 7
+
+    experiment = experiment_for(flip_a_bit, lenient_if(divides).replacing("", scheme=Dividing()))
+    assert in_blocks(experiment) == alone(experiment) and len(shared) > len(TRIALS) / 2
+
+
+def test_a_scheme_may_change_a_list_that_a_party_lends_it():
+    class Noting(Scheme):
+        def note(self, value, notes):
+            notes += [value] if value % 16 == 0 else []
+
+    def is_noted(self, pair):
+        self.profile.scheme.note(pair.signature, notes := [])
+        return notes
+
+    experiment = experiment_for(flip_a_bit, lenient_if(is_noted).replacing("", scheme=Noting()))
+    assert in_blocks(experiment) == alone(experiment)
+
+
 def test_a_stop_iteration_is_an_error_like_any_other():
     class Picky(Scheme):
         def tags_match(self, n, expected, actual):
@@ -294,11 +331,9 @@ def test_an_error_in_one_trial_is_raised_as_it_is():
 
 
 def test_a_block_gives_up_on_endless_work_and_long_values():
-    bundle = Block(8).gathered([1 << 70 | i for i in range(8)])
-    for too_much in (lambda: bundle in range(1 << 80), lambda: bundle << (1 << 20)):
-        bundle.block.__init__(8)
+    for too_much in (lambda value: value in range(1 << 80), lambda value: value << (1 << 20)):
         with pytest.raises(Apart):
-            too_much()
+            too_much(Block(range(8)).gathered([1 << 70 | i for i in range(8)]))
 
 
 def test_a_stock_round_is_played_in_blocks(shared):

@@ -9,15 +9,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from adversaries.engines.bundles import Apart, Block, Bundle, Divided
+from adversaries.engines.bundles import Apart, Block, Divided
 from adversaries.engines.isolation import require_isolated
 from adversaries.game.match import Match
 from aqds.message import Message
 from aqds.randomness import SeededRandomness, SystemRandomness
+from aqds.round import Round
 from aqds.scheme import Scheme
 
 if TYPE_CHECKING:
@@ -39,14 +40,23 @@ class _SchemeForEach:
 
 
 class _BlockMatch(Match):
-    def __init__(self, experiment: Experiment, trials: Sequence[int], block: Block) -> None:
-        self.block, self._trials, s = block, trials, experiment.setting
+    def __init__(self, experiment: Experiment, block: Block) -> None:
+        self.block, s = block, experiment.setting
         scheme: Any = _SchemeForEach(s.profile.scheme, self.block)
-        profile, trial = replace(s.profile, scheme=scheme), self.block.gathered([*trials])
+        profile, trial = replace(s.profile, scheme=scheme), block.bundle(block.together)
         super().__init__(profile, s.n, s.m, s.receivers, experiment.seed, trial)
 
+    def deal(self) -> None:
+        """Put off until it is needed: a script's coins often part the trials before that."""
+
+    @cached_property
+    def round(self) -> Round:  # type: ignore[override]
+        super().deal()
+        return self.round
+
     def source(self, stream: int) -> Any:
-        return Bundle(self.block, [SeededRandomness(self.seed, t, stream) for t in self._trials])
+        trials = self.block.together
+        return self.block.bundle([SeededRandomness(self.seed, trial, stream) for trial in trials])
 
     def random_message(self) -> Any:
         return self.block.each(Message.from_polynomial, self._message_source.bits(self.m), self.m)
@@ -79,22 +89,22 @@ def _in_groups(experiment: Experiment, trials: Sequence[int]) -> dict[int, bool]
     won, groups = dict[int, bool](), [trials]
     for group in groups:
         if len(group) >= FEWEST:
-            block = Block(len(group))
+            block = Block(group)
             try:
-                won |= played_together(experiment, group, block)
+                won |= played_together(experiment, block)
             except Divided:
                 block.parted.append(block.together)
-            groups += ([group[place] for place in places] for places in block.parted)
+            groups += block.parted
     return won
 
 
-def played_together(experiment: Experiment, trials: Sequence[int], block: Block) -> dict[int, bool]:
+def played_together(experiment: Experiment, block: Block) -> dict[int, bool]:
     """The outcome of each trial that stays in the block to the end."""
     draws, options = SystemRandomness.draws, MappingProxyType(experiment.setting.options)
     try:
-        match = _BlockMatch(experiment, trials, block)
+        match = _BlockMatch(experiment, block)
         broken = experiment.play_on(match, options)
-        together = [trials[place] for place in block.together]
+        together = block.together
         # One of them is played again alone, and every event must be the same.
         alone = experiment.match(together[0])
         block.keep_first()

@@ -37,7 +37,11 @@ class Match:
         self._message_source = self.source(Stream.MESSAGE)
         self._polynomial_sources: dict[int, SeededRandomness] = {}
         self._earlier: History = []
-        self.start(self.fresh_keys())
+        self._clear()
+        self.deal()
+
+    def deal(self) -> None:
+        self.round = Round(self.profile, self.fresh_keys())
 
     def source(self, stream: int) -> SeededRandomness:
         return SeededRandomness(self.seed, self.trial, stream)
@@ -61,6 +65,9 @@ class Match:
         ledger_keys = self.protocol.ledger_keys
         spent = tuple(key for earlier, _ in self._earlier for key in ledger_keys(earlier.keys))
         self.round = Round(self.profile, keys, spent)
+        self._clear()
+
+    def _clear(self) -> None:
         self.puppets: dict[Address, Puppet] = {}
         self.delayed: set[Address] = set()
         self.holds: set[tuple[type[ev.Event], Address]] = set()

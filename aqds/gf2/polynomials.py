@@ -67,7 +67,7 @@ def is_irreducible(polynomial: int) -> bool:
     (True, False)
     """
     if isinstance(polynomial, Several):
-        return polynomial.apply(is_irreducible)
+        return type(polynomial).apply(polynomial, is_irreducible)
     polynomial = plain(polynomial)
     n = degree_of(polynomial)
     if not polynomial & 1 or polynomial.bit_count() % 2 == 0:
