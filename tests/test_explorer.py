@@ -111,6 +111,14 @@ def test_finds_a_bug_that_needs_one_order_of_three_arrivals():
     assert Claim.NO_HONEST_ABORT in claims(found)
 
 
+def test_parties_may_count_on_the_number_of_receivers_asked_for():
+    class Biased(Arbitrator):
+        def settle(self, sender, event):
+            return [*super().settle(sender, event), self.send(2, ev.Void("", None))]
+
+    assert Claim.NO_HONEST_ABORT in claims(explore(with_arbitrator(Biased), 2, 0))
+
+
 def test_the_attacker_sits_in_any_position():
     class Touchy(Arbitrator):
         def collect(self, sender, event):

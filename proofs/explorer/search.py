@@ -113,10 +113,11 @@ def trace_by(
 def _searched(alphabet: Alphabet, every: list[Attacker], stop_at_first: bool) -> "_Search":
     """A false assumption restarts the search, so most are weeded out in the smallest one first."""
     protocol, assumptions = alphabet.protocol, Assumptions()
-    smallest = alphabet_for(alphabet.profile, protocol.receiver_counts[0])
-    truthful = strongest(attackers(protocol, smallest.receivers, (), 0))
     with _collector_paused():
-        _until_consistent(smallest, assumptions, truthful, False)
+        with suppress(Exception):  # the parties need only work at the size that was asked for
+            smallest = alphabet_for(alphabet.profile, protocol.receiver_counts[0])
+            truthful = strongest(attackers(protocol, smallest.receivers, (), 0))
+            _until_consistent(smallest, assumptions, truthful, False)
         return _until_consistent(alphabet, assumptions, every, stop_at_first)
 
 
