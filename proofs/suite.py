@@ -28,7 +28,7 @@ from proofs.smt.theorem import Prover, Query, Theorem
 THEOREMS = [*key_theorems.THEOREMS, *hash_theorems.THEOREMS]
 BRIEF_SEARCHES = [(2, 1)]
 QUICK_SEARCHES = [(2, 2)]
-FULL_SEARCHES = [(2, 2), (3, 2)]
+FULL_SEARCHES = [(2, 3), (3, 2)]
 PROFILE_SEARCHES = [(2, 2), (3, 1)]
 """(receivers, lies)."""
 

@@ -32,7 +32,7 @@ class Alphabet:
 
     N: ClassVar[int] = 64  # luck, about 2^-57 a try, plays no part
     MOST_RECEIVERS: ClassVar[int] = 4
-    USUAL_LIES: ClassVar[int] = 2
+    USUAL_LIES: ClassVar[int] = 3
     LISTENING: ClassVar[frozenset[Lie]] = frozenset()
     """The lies that make use of what is overheard."""
     lies: Sequence[Lie] = ALTER_MESSAGE, ALTER_LENGTH, ALTER_SIGNATURE, REPLAY, DELAY
