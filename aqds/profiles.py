@@ -109,7 +109,7 @@ class Profile:
 
         protocol = self.protocol
         return (
-            type(self.scheme) is Scheme
+            self.scheme.__class__ is Scheme
             and type(protocol) is type(PROTOCOLS.get(protocol.name))
             and all(getattr(self, role) is getattr(protocol, role) for role in _ROLES)
         )

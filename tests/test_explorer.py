@@ -353,16 +353,24 @@ def test_a_call_that_does_not_end_its_step_is_run_in_its_place(closing):
     assert (Closing, "settle") in inline
 
 
-def test_an_ending_may_be_kept_as_a_callback():
-    class Calling(Arbitrator):
-        def register(self, sender, event):
-            self.on_close = self.declare_void
-            return super().register(sender, event)
+class Calling(Arbitrator):
+    def register(self, sender, event):
+        self.on_close = self.declare_void
+        return super().register(sender, event)
 
-        def settle(self, sender, event):
-            return self.on_close("closed", None)
+    def settle(self, sender, event):
+        return self.on_close("closed", None)
 
-    found = explore(with_arbitrator(Calling), 1, 0)
+
+class Swapping(Arbitrator):
+    def register(self, sender, event):
+        self.settle = self.ignore
+        return super().register(sender, event)
+
+
+@pytest.mark.parametrize("kind", [Calling, Swapping])
+def test_an_ending_may_be_kept_or_replaced(kind):
+    found = explore(with_arbitrator(kind), 1, 0)
     assert Claim.TRANSFERABILITY in claims(found) and not found.unfinished
 
 

@@ -293,6 +293,18 @@ def test_a_scheme_may_change_a_list_that_a_party_lends_it():
     assert in_blocks(experiment) == alone(experiment)
 
 
+@pytest.mark.parametrize("applies", [lambda p: p == PAPER, lambda p: p.is_stock])
+def test_a_script_sees_the_profile_that_it_was_given(applies, shared):
+    @scenario(claim="no-forgery", bound=0)
+    def seldom(round):
+        message, signature = round.sign()
+        if applies(round.profile) and signature % 16 == 0:
+            round.tamper(1, message + b"\0", signature)
+
+    experiment = experiment_for(seldom, PAPER)
+    assert in_blocks(experiment) == alone(experiment) and shared
+
+
 def test_a_stop_iteration_is_an_error_like_any_other():
     class Picky(Scheme):
         def tags_match(self, n, expected, actual):

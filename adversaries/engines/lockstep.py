@@ -34,6 +34,9 @@ class _SchemeForEach:
     def __init__(self, scheme: Scheme, block: Block) -> None:
         self._scheme, self._block = scheme, block
 
+    def __eq__(self, other: object) -> bool:
+        return self._scheme == other
+
     def __getattr__(self, name: str) -> Any:
         found = getattr(self._scheme, name)
         return partial(self._block.each, found) if callable(found) else found

@@ -56,16 +56,14 @@ class Endings:
             return answers.said if type(answers) is _Unfinished else list(answers)
         finally:
             if self._called is None:
-                for name in names:
-                    attributes.pop(name, None)
+                _unhook(attributes, names)
             elif self._stepper.opened or type(answers) is not _Unfinished:
                 self.keep_inline(self._called)
 
     def stop_at(self, party: Party, method: Attribute, arguments: tuple[Any, ...]) -> Any:
         disprove, twin = partial(self.keep_inline, method), object.__new__(type(party))
-        hooks = _endings_of(method[0])
-        kept = {n: v for n, v in vars(party).items() if n not in hooks or type(v) is not _Call}
-        vars(twin).update(kept)
+        vars(twin).update(vars(party))
+        _unhook(vars(twin), _endings_of(method[0]))
         with suppress(Exception):  # the party's code must not see the search's own errors
             if self._called is None and self._stepper.cut(twin, party, arguments):
                 self._called, party.__dict__ = method, {"disprove": disprove}
@@ -119,6 +117,12 @@ class _Unfinished(StandIn):
         return _Unfinished(self.said + others, self.disprove)
 
     __radd__ = __add__
+
+
+def _unhook(attributes: dict[str, Any], names: list[str]) -> None:
+    for name in names:
+        if type(attributes.get(name)) is _Call:  # or else the party has put its own there
+            del attributes[name]
 
 
 @cache
