@@ -114,14 +114,27 @@ def long_messages() -> None:
     row(work, ours / count, "7 KiB of a large hash", hashed * 7 / kibibytes)
 
 
+class OwnReceiver(aqds.Receiver):
+    def forward(self, sender, event):
+        return super().forward(sender, event)
+
+
 def parties() -> None:
-    count = 200
-    for profile in (aqds.PAPER, aqds.HARDENED):
+    count = 1000
+
+    def one_at_a_time(experiment: Experiment) -> list[bool]:
+        return [experiment.wins(trial) for trial in range(count)]
+
+    for profile in (aqds.PAPER, aqds.HARDENED.replacing("a variant", receiver=OwnReceiver)):
         experiment = forgers(16, profile=profile, engine="protocol")
-        ours, plain = in_turns(
-            (partial(experiment.run, 0, count), 1), (in_plain_python(experiment), count)
+        ours, plain, alone = in_turns(
+            (partial(experiment.run, 0, count), 1),
+            (in_plain_python(experiment), count),
+            (partial(one_at_a_time, experiment), 1),
         )
-        row(f"trial through the parties, {profile.name}, n=16", ours / count, "plain Python", plain)
+        work = f"trial through the parties, {profile.name}, n=16"
+        row(work, ours / count, "plain Python", plain)
+        row(work, ours / count, "one trial at a time", alone / count)
 
 
 def searching() -> None:

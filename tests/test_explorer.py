@@ -1,5 +1,4 @@
 import itertools
-import os
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -383,7 +382,7 @@ def test_the_shortcuts_hide_no_order_of_arrival_and_no_delayed_event():
     check_against_the_plain_search("paper", 1, 1, only={"delay"})
 
 
-@pytest.mark.skipif("AQDS_THOROUGH" not in os.environ, reason="takes minutes")
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", [*STOCK, *EVERY_MUTANT])
 def test_the_shortcuts_hide_nothing_with_every_lie(profile):
     protocol = find_profile(profile).protocol

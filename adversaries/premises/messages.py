@@ -58,7 +58,7 @@ def messages_differ_unless_every_bit_is_equal(bench: Bench) -> None:
                 if size
             ]
             for message in (Message(data), Message.from_file(path)):
-                if not message.__eq__(message):
+                if not message.__eq__(message) or message != Message.from_file(path):
                     raise refuted(f"a message of {size:,} bytes is not equal to itself")
                 for other in (data, *others):
                     answers = {message == Message(other), Message(other) == message}
