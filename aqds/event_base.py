@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar, dataclass_transform
 from aqds.values import PLAIN_TYPES, PlainFields, plain
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Event:
     # The round is no field, so that a party's code neither sets it nor can forget to.
     __slots__ = ("__dict__", "__weakref__", "round")
@@ -17,7 +17,11 @@ class Event:
         def round(self) -> bytes | None:
             """The round whose party sent it. None for one made by hand, which counts as current."""
 
-    def __init_subclass__(cls) -> None:
+    def __init__(self) -> None:
+        _set_round(self, None)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
         if "round" not in cls.__annotations__:
             cls.round = property(_round_if_set)  # type: ignore[method-assign, assignment]
 

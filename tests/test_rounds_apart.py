@@ -2,6 +2,8 @@
 
 import copy
 import pickle
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import pytest
 
@@ -151,3 +153,14 @@ def test_a_witness_cannot_invent_a_delayed_event():
     stale["fields"]["key"]["y"] = "0"
     with pytest.raises(ReplayError, match="does not send"):
         replay(witness)
+
+
+def test_any_event_made_by_hand_is_in_no_round():
+    value_type = TypeVar("value_type")
+
+    @dataclass(frozen=True)
+    class Note(ev.Event, Generic[value_type]):
+        value: value_type
+
+    for event in (ev.Event(), ev.Deadline(), Note[int](1)):
+        assert event.round is None and event.in_round(b"next").round == b"next"
