@@ -43,7 +43,7 @@ class Boxes:
 
         This forgets which state that was, so it may add runs, but it loses none.
         """
-        if self._stage.columns[-1] != THE_THIRD_PARTY or not self.is_between_steps(box):
+        if self._stage.columns[-1] != THE_THIRD_PARTY:
             return box
         *givers, taker, shared = box
         offers = NO_OFFERS.union(*[self.spreads.offers[shared, giver] for giver in givers])
@@ -52,7 +52,7 @@ class Boxes:
     def moves(self, box: Box) -> Iterator[tuple[int, Box]]:
         """Each move that is not local, with the part of the box that it can start from."""
         yield from self.shared_moves(box)
-        for place, spread in enumerate(box[:SHARED] if self.is_between_steps(box) else ()):
+        for place, spread in enumerate(box[:SHARED]):
             for move, able in self.spreads.outward[box[SHARED], spread]:
                 yield move, (*box[:place], able, *box[place + 1 :])
 

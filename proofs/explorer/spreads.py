@@ -57,6 +57,8 @@ class Spreads:
         return self._spreads.number(tuple(sorted(costs.items())))
 
     def _exits(self, shared: int, part: int) -> Exits:
+        if self._stage.ending[shared,] is not None:
+            return _NO_EXITS
         apart, to_shared = self._apart[self._world.context[shared,], part]
         if not to_shared:
             return apart
@@ -135,10 +137,10 @@ class Spreads:
     ) -> tuple[dict[int, int], dict[int, tuple[int, int]]]:
         """The cost of each part that local moves lead to, and its last (move, part before)."""
         costs, came_from = dict(seeds), dict[int, tuple[int, int]]()
-        queue, exits = list(costs) if self._stage.ending[shared,] is None else [], self.exits
+        queue = list(costs)
         for part in queue:
             cost = costs[part]
-            for move, after in exits[shared, part].local:
+            for move, after in self.exits[shared, part].local:
                 total = cost + self._stage.cost[move,] if self._exact else 0
                 if costs.get(after, total + 1) > total:
                     costs[after], came_from[after] = total, (move, part)
@@ -159,8 +161,6 @@ class Spreads:
                 if (after := self._edited[part, edits]) is not None:
                     costs[after] = min(cost, costs.get(after, cost))
             spread = self.number(costs)
-        if self._stage.ending[shared,] is not None:
-            return spread
         return self.closed[shared, spread, NO_OFFERS]
 
     def _outward(self, shared: int, spread: int) -> list[tuple[int, int]]:
@@ -204,4 +204,5 @@ class Spreads:
         return self.number({part: cost - least for part, cost in self.values[spread]}), least
 
 
+_NO_EXITS = Exits([], [], [])
 _ELSEWHERE = Question(SHARED, 0, False, {})

@@ -113,7 +113,8 @@ class Stage:
     def _bit_of(self, fact: Fact) -> int:
         if (number := self._facts.number(fact)) == len(self._by_numbers):
             self._by_numbers.append((fact.kind, fact.party, self._pairs.number(fact.pair)))
-            self._message_of = numbered([pair and pair.message for pair in self._pairs.values])
+        if len(self._message_of) < len(pairs := self._pairs.values):
+            self._message_of = numbered([pair and pair.message for pair in pairs])
         return 1 << number
 
     def _broken(self, bits: int, corrupt_signer: bool, finished: bool) -> frozenset[Claim]:

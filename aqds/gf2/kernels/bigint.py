@@ -25,7 +25,7 @@ def _to_int(words: Words) -> int:
 def hash_blocks(polynomial: int, state: int, blocks: Iterable[bytes | memoryview]) -> int:
     """The tag of a message given in blocks, last block first."""
     n = polynomial.bit_length() - 1
-    taps, width = polynomial ^ 1 << n, n + 63 & -64
+    taps, width = polynomial ^ 1 << n, 64 * word_count(n)
     packed = taps << width - n | taps << width | state << 2 * width
     registers = bytearray(packed.to_bytes(6 * width // 8, "little"))
     for block in blocks:
@@ -57,7 +57,7 @@ def square_x(polynomial: int, times: int) -> int:
 def minimal_polynomial(field: int, element: int) -> int:
     """The element's minimal polynomial, or 0 if its degree is less than the field's."""
     n = field.bit_length() - 1
-    width = n + 63 & -64
+    width = 64 * word_count(n)
     packed = element | (field ^ 1 << n) << 2 * width - n
     registers = bytearray(packed.to_bytes(width, "little"))
     if wide.find_recurrence(registers, n) < n:
